@@ -1,0 +1,20 @@
+package shape
+
+// An Object is a known attenuation field: a disc about the origin with inclusions.
+type Object struct {
+	Radius     float64 // of the disc
+	Outside    float64 // the disc's attenuation
+	Inclusions []Inclusion
+	// Texture, if not nil, is added to Outside. It is zero inside the
+	// inclusions and beyond the disc.
+	Texture *Raster
+	// Seed fixes the noise of the object's simulated scans.
+	Seed uint64
+}
+
+// An Inclusion is a region of constant attenuation.
+type Inclusion struct {
+	Center      Point // the point about which it is a star
+	Outline     Polygon
+	Attenuation float64
+}
