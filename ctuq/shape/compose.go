@@ -76,7 +76,7 @@ func (o *Object) checkPlace(i int) error {
 		return fmt.Errorf("reaches %.4g from the origin, beyond the disc's radius of %.4g; move it or enlarge the disc", p.reach(), o.Radius)
 	}
 	for j, other := range o.Inclusions[:i] {
-		if p.Bounds().overlaps(other.Outline.Bounds()) && p.Gap(other.Outline) == 0 {
+		if p.gapUpTo(other.Outline, math.SmallestNonzeroFloat64) == 0 {
 			return fmt.Errorf("meets inclusion %d; move them apart, or join them into one outline", j)
 		}
 	}

@@ -101,16 +101,19 @@ func (p Polygon) Radii(center Point, rays int) []float64 {
 
 // Gap returns the least distance between the areas that p and q enclose, which
 // is 0 if they overlap.
-func (p Polygon) Gap(q Polygon) float64 {
-	if len(p.X) == 0 || len(q.X) == 0 {
-		return math.Inf(1)
+func (p Polygon) Gap(q Polygon) float64 { return p.gapUpTo(q, math.Inf(1)) }
+
+// gapUpTo returns the smaller of Gap and limit. A small limit makes it quick.
+func (p Polygon) gapUpTo(q Polygon, limit float64) float64 {
+	bounds := q.Bounds()
+	if len(p.X) == 0 || len(q.X) == 0 || !p.Bounds().Grow(limit).overlaps(bounds) {
+		return limit
 	}
 	if p.Contains(q.vertex(0)) || q.Contains(p.vertex(0)) {
 		return 0
 	}
-	least := p.vertex(0).Distance(q.vertex(0))
-	bounds := q.Bounds()
-	for i := range p.X {
+	least := min(limit, p.vertex(0).Distance(q.vertex(0)))
+	for i := 0; i < len(p.X) && least > 0; i++ {
 		a, b := p.edge(i)
 		near := edgeBounds(a, b).Grow(least)
 		if !near.overlaps(bounds) {
