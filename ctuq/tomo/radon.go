@@ -1,6 +1,25 @@
 package tomo
 
-import "ctuq/ctuq/param"
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"ctuq/ctuq/param"
+)
+
+// The largest scan accepted.
+const (
+	maxViews    = 1 << 17
+	maxBins     = 1 << 16
+	maxReadings = 1 << 25
+)
+
+// Lengths stay between these, so that their cubes neither overflow nor vanish.
+const (
+	minLength = 1e-30
+	maxLength = 1e30
+)
 
 // Radon is the geometry of a scan. The zero value is the paper's: 100 parallel
 // views over 180°, and 100 bins across [-1, 1].
@@ -23,3 +42,133 @@ type Fan struct {
 	Source   float64 // from the source to the rotation axis
 	Detector float64 // from the source to the detector
 }
+
+// Resolve checks the geometry and returns it with every default filled in, Angles
+// included. An Axis that was left out stays so, since a fit may still look for it.
+func (r Radon) Resolve() (Radon, error) {
+	r = r.withDefaults()
+	for _, check := range []func() error{r.checkSize, r.checkAngles, r.checkDetector, r.Fan.check} {
+		if err := check(); err != nil {
+			return Radon{}, err
+		}
+	}
+	if len(r.Angles) > 0 {
+		r.Angles = slices.Clone(r.Angles)
+		return r, nil
+	}
+	r.Angles = make([]float64, r.Views)
+	for i := range r.Angles {
+		r.Angles[i] = r.Arc * float64(i) / float64(r.Views)
+	}
+	return r, nil
+}
+
+// Radius returns the radius of the disc about the axis that the detector sees in
+// every view.
+func (r Radon) Radius() float64 {
+	r = r.withDefaults()
+	s := min(r.origin(), float64(r.Bins)-r.origin()) * r.Pitch
+	if r.isFan() {
+		return r.Fan.Source * s / math.Hypot(s, r.Fan.Detector)
+	}
+	return s
+}
+
+// String describes the geometry in one line.
+func (r Radon) String() string {
+	r, err := r.Resolve()
+	if err != nil {
+		return "invalid geometry: " + err.Error()
+	}
+	text := fmt.Sprintf("%d views from %.4g° to %.4g°, %d bins of width %.4g",
+		r.Views, r.Angles[0], r.Angles[r.Views-1], r.Bins, r.Pitch)
+	if axis, known := r.Axis.Get(); known {
+		text += fmt.Sprintf(", axis at bin %.6g", axis)
+	}
+	if r.isFan() {
+		return text + fmt.Sprintf(", fan beam (source to axis %.6g, to detector %.6g)", r.Fan.Source, r.Fan.Detector)
+	}
+	return text + ", parallel beam"
+}
+
+func (r Radon) withDefaults() Radon {
+	if r.Views == 0 {
+		r.Views = len(r.Angles)
+	}
+	if r.Views == 0 {
+		r.Views = 100
+	}
+	if r.Bins == 0 {
+		r.Bins = 100
+	}
+	if r.Arc == 0 && len(r.Angles) == 0 {
+		r.Arc = 180
+	}
+	if r.Pitch == 0 {
+		r.Pitch = 2 / float64(r.Bins)
+	}
+	return r
+}
+
+func (r Radon) isFan() bool { return r.Fan != Fan{} }
+
+// origin returns where the axis falls on a detector whose bin j covers [j, j+1).
+func (r Radon) origin() float64 { return r.Axis.Or(float64(r.Bins-1)/2) + 0.5 }
+
+func (r Radon) checkSize() error {
+	switch {
+	case r.Views < 1 || r.Views > maxViews:
+		return fmt.Errorf("%d views; expected 1 to %d", r.Views, maxViews)
+	case r.Bins < 1 || r.Bins > maxBins:
+		return fmt.Errorf("%d bins; expected 1 to %d", r.Bins, maxBins)
+	case r.Views > maxReadings/r.Bins:
+		return fmt.Errorf("%d views of %d bins exceed the limit of %d readings; use fewer views or wider bins",
+			r.Views, r.Bins, maxReadings)
+	}
+	return nil
+}
+
+func (r Radon) checkAngles() error {
+	const maxDegrees = 1e9
+	if len(r.Angles) == 0 {
+		if !(math.Abs(r.Arc) <= maxDegrees) {
+			return fmt.Errorf("the arc is %v; expected degrees, such as 180", r.Arc)
+		}
+		return nil
+	}
+	if len(r.Angles) != r.Views {
+		return fmt.Errorf("%d views but %d angles; give one angle a view", r.Views, len(r.Angles))
+	}
+	for i, angle := range r.Angles {
+		if !(math.Abs(angle) <= maxDegrees) {
+			return fmt.Errorf("the angle of view %d is %v; expected degrees, such as 90", i, angle)
+		}
+	}
+	return nil
+}
+
+func (r Radon) checkDetector() error {
+	if !isLength(r.Pitch) {
+		return fmt.Errorf("the pitch is %v; expected the width of a bin, from %g to %g", r.Pitch, minLength, maxLength)
+	}
+	if origin := r.origin(); !(origin > 0 && origin < float64(r.Bins)) {
+		return fmt.Errorf("the axis is at bin %v, off the detector; expected 0 to %d, or leave it out", r.Axis, r.Bins-1)
+	}
+	return nil
+}
+
+func (f Fan) check() error {
+	switch {
+	case f == Fan{}:
+		return nil
+	case !isLength(f.Source) || !isLength(f.Detector):
+		return fmt.Errorf("the fan's distances are %v and %v; expected two positive lengths, "+
+			"from the source to the axis and from the source to the detector", f.Source, f.Detector)
+	case f.Detector < f.Source:
+		return fmt.Errorf("the fan's detector, at %v, is nearer the source than the axis, at %v; "+
+			"measure both from the source, and give the axis first", f.Detector, f.Source)
+	}
+	return nil
+}
+
+func isLength(v float64) bool { return v >= minLength && v <= maxLength }

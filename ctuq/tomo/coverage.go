@@ -1,0 +1,110 @@
+package tomo
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A coverage weighs the rays of a scan for back-projection, so that every direction
+// that was measured counts once. Angles are in degrees.
+type coverage struct {
+	fan    bool
+	angles []float64
+	share  []float64 // the arc that each view stands for
+	holes  []arc     // where there are no views
+}
+
+type arc struct{ start, length float64 }
+
+func newCoverage(angles []float64, fan bool) *coverage {
+	period := 180.0 // opposite parallel views hold the same rays
+	if fan {
+		period = 360
+	}
+	n := len(angles)
+	c := &coverage{fan: fan, angles: make([]float64, n), share: make([]float64, n)}
+	order := make([]int, n)
+	for i, angle := range angles {
+		order[i], c.angles[i] = i, wrapAngle(angle, period)
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.angles[i], c.angles[j]) })
+	gaps := make([]float64, n)
+	for k, i := range order {
+		gaps[k] = c.angles[order[(k+1)%n]] - c.angles[i]
+	}
+	gaps[n-1] += period
+	widest := widestStep(gaps)
+	for k, gap := range gaps {
+		if gap > widest {
+			c.holes = append(c.holes, arc{c.angles[order[k]] + widest/2, gap - widest})
+		}
+		c.share[order[k]] += min(gap, widest) / 2
+		c.share[order[(k+1)%n]] += min(gap, widest) / 2
+	}
+	c.poolRepeats(order, gaps)
+	return c
+}
+
+// sameAngle is the gap below which two views are repeats of one another.
+const sameAngle = 1e-6
+
+// poolRepeats gives equal shares to views at one angle, which averages their noise.
+func (c *coverage) poolRepeats(order []int, gaps []float64) {
+	for first, k := 0, 0; k < len(order); k++ {
+		if gaps[k] < sameAngle && k+1 < len(order) {
+			continue
+		}
+		total := 0.0
+		for _, i := range order[first : k+1] {
+			total += c.share[i]
+		}
+		for _, i := range order[first : k+1] {
+			c.share[i] = total / float64(k+1-first)
+		}
+		first = k + 1
+	}
+}
+
+// widestStep returns the widest gap between views that is a step of the scan. A few
+// gaps that are far wider than all the rest are arcs that it left out.
+func widestStep(gaps []float64) float64 {
+	sorted := slices.Sorted(slices.Values(gaps))
+	slices.Reverse(sorted)
+	for k := min(4, max(1, len(gaps)/8), len(gaps)-1); k > 0; k-- {
+		if sorted[k] > sameAngle && sorted[k-1] > 3*sorted[k] {
+			return sorted[k]
+		}
+	}
+	return sorted[0]
+}
+
+// weight returns, in radians, the weight of the ray of a view that leans by slant
+// from the central one. In fan beam it is shared with the opposite ray, smoothly,
+// since a jump along the detector would filter into a streak.
+func (c *coverage) weight(view int, slant float64) float64 {
+	weight := c.share[view] * math.Pi / 180
+	if !c.fan {
+		return weight
+	}
+	own, opposite := c.presence(c.angles[view]), c.presence(c.angles[view]+180-2*slant)
+	if opposite == 0 {
+		return weight
+	}
+	return weight * own / (own + opposite)
+}
+
+// presence is 0 in the holes, and rises smoothly to 1 away from them.
+func (c *coverage) presence(angle float64) float64 {
+	const rise = 30.0
+	presence := 1.0
+	for _, hole := range c.holes {
+		past := wrapAngle(angle-hole.start, 360)
+		x := min(max(min(past-hole.length, 360-past)/rise, 0), 1)
+		presence *= x * x * (3 - 2*x)
+	}
+	return presence
+}
+
+// wrapAngle returns the angle's equal in [0, period].
+func wrapAngle(angle, period float64) float64 { return angle - period*math.Floor(angle/period) }

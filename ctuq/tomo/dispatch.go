@@ -1,0 +1,8 @@
+package tomo
+
+var (
+	addSpans             = addSpansGo
+	spanProducts         = spanProductsGo
+	weightedSpanProducts = weightedSpanProductsGo
+	sweep                = sweepGo
+)

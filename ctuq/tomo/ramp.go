@@ -1,0 +1,65 @@
+package tomo
+
+// rampPadding is how far past the last cell of a ramp vector code may read.
+const rampPadding = 16
+
+// A ramp is the running integral of a function that is constant on each of n cells,
+// and zero outside them. Its first half holds the intercept of the integral on each
+// cell, and its second half the slope. Cell n stands for all that lies beyond.
+type ramp []float64
+
+func rampSize(cells int) int { return 2 * (cells + rampPadding) }
+
+func (r ramp) parts() (cells int, intercept, slope []float64) {
+	half := len(r) / 2
+	return half - rampPadding, r[:half], r[half:][:half]
+}
+
+// accumulate sets r to the integral of values[k·stride] from knots[k] to knots[k+1].
+func (r ramp) accumulate(values []float64, stride int, knots []float64) {
+	cells, intercept, slope := r.parts()
+	total := 0.0
+	for k := range cells {
+		v := values[k*stride]
+		intercept[k], slope[k] = total-v*knots[k], v
+		total += v * (knots[k+1] - knots[k])
+	}
+	intercept[cells], slope[cells] = total, 0
+}
+
+// sweepGo adds weight·r(offset + gain·z[k]) to sum[k], for a ramp whose knots are
+// 0, 1, 2, ...
+func sweepGo(sum, z []float64, r ramp, offset, gain, weight float64) {
+	cells, intercept, slope := r.parts()
+	end, total := float64(cells), weight*intercept[cells]
+	for k, zk := range z[:len(sum)] {
+		if x := offset + gain*zk; x >= end {
+			sum[k] += total
+		} else if x > 0 {
+			i := int(x)
+			sum[k] += weight * (intercept[i] + slope[i]*x)
+		}
+	}
+}
+
+// sweepFan adds r(start + step·k) to sum[k], for a ramp whose knots are the slopes of
+// a fan's sheaf.
+func sweepFan(sum []float64, r ramp, s *sheaf, start, step float64) {
+	cells, intercept, slope := r.parts()
+	lo, hi := s.z[0], s.z[cells]
+	below, above := 0.0, intercept[cells]
+	if lo > hi {
+		lo, hi, below, above = hi, lo, above, below
+	}
+	for k := range sum {
+		switch z := start + step*float64(k); {
+		case z >= hi:
+			sum[k] += above
+		case z > lo:
+			i := min(max(int((s.k0+s.k1*z)/(s.k2+s.k3*z)), 0), cells)
+			sum[k] += intercept[i] + slope[i]*z
+		default:
+			sum[k] += below
+		}
+	}
+}

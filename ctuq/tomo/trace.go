@@ -1,0 +1,125 @@
+package tomo
+
+import (
+	"math"
+
+	"ctuq/ctuq/shape"
+)
+
+// maxSteps bounds a tracer's buffers. Longer outlines go to the cutter.
+const maxSteps = 1 << 16
+
+// A tracer is the fast way to project a polygon that fits the windows of a Shadow.
+// It walks round the outline in steps that cross at most one border between bins,
+// sums −∫ t du, and hands the sum to a bin on leaving it. Every view takes the same
+// steps, so vector code can walk several views at once.
+type tracer struct {
+	path []shape.Point // the ends of the steps; the last is the first
+}
+
+// divide sets the path to the polygon's outline, in steps no longer than step. It
+// fails if they are too many.
+func (tr *tracer) divide(poly shape.Polygon, step float64) bool {
+	n := len(poly.X)
+	if n == 0 || n > maxSteps {
+		return false
+	}
+	from := shape.Point{X: poly.X[n-1], Y: poly.Y[n-1]}
+	path := append(tr.path[:0], from)
+	perStep := 1 / step
+	for i, x := range poly.X {
+		to := shape.Point{X: x, Y: poly.Y[i]}
+		dx, dy := to.X-from.X, to.Y-from.Y
+		if squared := dx*dx + dy*dy; squared > step*step {
+			parts := math.Ceil(math.Sqrt(squared) * perStep)
+			if parts > float64(maxSteps-len(path)) {
+				return false
+			}
+			dx, dy = dx/parts, dy/parts
+			for k := 1.0; k < parts; k++ {
+				path = append(path, shape.Point{X: from.X + k*dx, Y: from.Y + k*dy})
+			}
+		}
+		path = append(path, to)
+		from = to
+	}
+	tr.path = path
+	return true
+}
+
+// trace adds the path's sinogram to dst, which is framed for it.
+func (tr *tracer) trace(dst *Shadow, b *beam) {
+	for view := range b.views {
+		if b.isFan() {
+			traceFan(dst.values, int(dst.zero[view]), tr.path, b, view)
+		} else {
+			traceParallel(dst.values, int(dst.zero[view]), tr.path, b, view)
+		}
+	}
+	if b.isFan() {
+		for view := range b.views {
+			first, values := dst.View(view)
+			for j, secant := range b.secant[first:][:len(values)] {
+				values[j] *= -secant / 2
+			}
+		}
+	}
+}
+
+// traceParallel adds one view to values, in which bin 0 has the index zero.
+func traceParallel(values []float64, zero int, path []shape.Point, b *beam, view int) {
+	ux, uy, origin := b.scale*b.cos[view], b.scale*b.sin[view], b.origin
+	hx, hy := b.sin[view]/2, -b.cos[view]/2 // h = −t/2
+	u0, h0 := origin+ux*path[0].X+uy*path[0].Y, hx*path[0].X+hy*path[0].Y
+	bin, sum := math.Floor(u0), 0.0
+	for _, p := range path[1:] {
+		u1, h1 := origin+ux*p.X+uy*p.Y, hx*p.X+hy*p.Y
+		sum += (u1 - u0) * (h0 + h1)
+		if u1 < bin || u1 >= bin+1 {
+			next, border := bin+1, bin+1
+			if u1 < bin {
+				next, border = bin-1, bin
+			}
+			past := u1 - border
+			beyond := past * (2*h1 - past/(u1-u0)*(h1-h0))
+			values[zero+int(bin)] += sum - beyond
+			bin, sum = next, beyond
+		}
+		u0, h0 = u1, h1
+	}
+	values[zero+int(bin)] += sum
+}
+
+// traceFan is like traceParallel, but adds 2∫ d du, where d is the depth. Along a
+// step it is w = 1/d that is linear in u, so that to third order
+//
+//	2∫ d du = Δu·(d₀ + d₁ − Δd²·(w₀ + w₁)/6).
+func traceFan(values []float64, zero int, path []shape.Point, b *beam, view int) {
+	const sixth = 1.0 / 6
+	cos, sin, origin, source := b.cos[view], b.sin[view], b.origin, b.source
+	ux, uy := b.scale*cos, b.scale*sin
+	d0 := source - sin*path[0].X + cos*path[0].Y
+	w0 := 1 / d0
+	u0 := origin + (ux*path[0].X+uy*path[0].Y)*w0
+	bin, sum := math.Floor(u0), 0.0
+	for _, p := range path[1:] {
+		d1 := source - sin*p.X + cos*p.Y
+		w1, rise := 1/d1, d1-d0
+		u1 := origin + (ux*p.X+uy*p.Y)*w1
+		sum += (u1 - u0) * (d0 + d1 - rise*rise*(w0+w1)*sixth)
+		if u1 < bin || u1 >= bin+1 {
+			next, border := bin+1, bin+1
+			if u1 < bin {
+				next, border = bin-1, bin
+			}
+			past := u1 - border
+			share := d1 * past / (d1*past - d0*(u0-border))
+			rise *= share
+			beyond := past * (2*d1 - rise - rise*rise*(2*w1-share*(w1-w0))*sixth)
+			values[zero+int(bin)] += sum - beyond
+			bin, sum = next, beyond
+		}
+		u0, d0, w0 = u1, d1, w1
+	}
+	values[zero+int(bin)] += sum
+}
