@@ -1,0 +1,38 @@
+// Package notebooks holds the tutorials that ctuq lab copies out: the quickstart, one
+// notebook for each experiment of the paper, and a course with its solutions.
+//
+// The package serves the ctuq command, and changes with it.
+package notebooks
+
+import (
+	"embed"
+	"io/fs"
+	"path"
+	"strings"
+)
+
+// FS holds the files that [Tutorials] and [Solutions] name.
+//
+//go:embed *
+var FS embed.FS
+
+// First is the notebook to start with.
+const First = "quickstart.ipynb"
+
+// Tutorials returns the paths of all notebooks but the solutions, and of their data.
+func Tutorials() []string { return list(false) }
+
+// Solutions returns the paths of the files in a folder named solutions.
+func Solutions() []string { return list(true) }
+
+func list(solutions bool) []string {
+	var paths []string
+	_ = fs.WalkDir(FS, ".", func(name string, entry fs.DirEntry, _ error) error { // an embed.FS cannot fail
+		source := path.Ext(name) == ".go" || path.Ext(name) == ".py" || strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_")
+		if !entry.IsDir() && !source && strings.Contains("/"+name, "/solutions/") == solutions {
+			paths = append(paths, name)
+		}
+		return nil
+	})
+	return paths
+}
