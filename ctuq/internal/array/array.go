@@ -35,11 +35,13 @@ type Array struct {
 	// Section reads, in row-major order, the numbers with the given index on
 	// the given axis. The index must be in range.
 	Section func(axis, index int) ([]float64, error)
+	// Err is why the array can be listed but not read, as when it holds text.
+	Err error
 }
 
 // Of returns the array of values, which are in row-major order.
 func Of(name string, shape []int, values []float64) Array {
-	return Array{name, shape, func(axis, index int) ([]float64, error) {
+	return Array{Name: name, Shape: shape, Section: func(axis, index int) ([]float64, error) {
 		outer, length, inner := split(shape, axis)
 		out := make([]float64, 0, outer*inner)
 		for i := range outer {
@@ -51,7 +53,7 @@ func Of(name string, shape []int, values []float64) Array {
 
 // Unreadable returns an array that can be listed, but gives err when it is read.
 func Unreadable(name string, shape []int, err error) Array {
-	return Array{name, shape, func(int, int) ([]float64, error) { return nil, err }}
+	return Array{name, shape, func(int, int) ([]float64, error) { return nil, err }, err}
 }
 
 // All reads the whole array in row-major order.
@@ -130,7 +132,7 @@ type Layout struct {
 // read where it need not be. Any other is read to its end, where a decompressor
 // verifies its checksum.
 func (l Layout) Stream(name string, open func() (io.Reader, error)) Array {
-	return Array{name, l.Shape, func(axis, index int) ([]float64, error) {
+	return Array{Name: name, Shape: l.Shape, Section: func(axis, index int) ([]float64, error) {
 		if err := CheckSection(l.Shape, axis); err != nil {
 			return nil, err
 		}

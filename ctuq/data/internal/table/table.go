@@ -1,0 +1,213 @@
+// Package table reads tables of numbers from text as people and spreadsheets save
+// them: in any common encoding, with any common separator and decimal mark, and
+// with titles, headings, labels and comments around the numbers.
+//
+// It never guesses where a wrong guess would change a number or drop a row
+// unseen. Such a table gets an error that names the line.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"ctuq/ctuq/internal/array"
+)
+
+// A Table is a rectangle of numbers. An empty cell is NaN.
+type Table struct {
+	Rows, Columns int
+	Values        []float64 // row after row
+
+	// Numbers that label the rows or the columns, such as an index or angles,
+	// are kept apart from the values.
+	RowLabels, ColumnLabels []float64
+	// Heading is the text above the first column, or above its labels.
+	Heading string
+}
+
+// A line is a line of the file that is neither blank nor a comment.
+type line struct {
+	number int
+	text   string
+}
+
+var errNoNumbers = errors.New("found no table of numbers; expected one row of numbers a line")
+
+// Read reads a table, and sets aside a first row or column that only labels it.
+func Read(content []byte) (*Table, error) {
+	lines, err := decode(content)
+	if err != nil {
+		return nil, err
+	}
+	t, err := detect(lines).parse(lines)
+	if err != nil {
+		return nil, err
+	}
+	t.splitLabels()
+	return t, nil
+}
+
+// ReadList reads a list of numbers: a row, a column, or a column after an index.
+func ReadList(content []byte) ([]float64, error) {
+	lines, err := decode(content)
+	if err != nil {
+		return nil, err
+	}
+	d := detect(lines)
+	t, err := d.parse(lines)
+	if err == nil && t.Rows == 2 && t.Columns > 2 && isIndex(t.Values[:t.Columns]) {
+		return t.Values[t.Columns:], nil
+	}
+	if err == nil && t.Columns == 2 && t.Rows > 2 && isIndex(t.column(0)) && slices.Min(t.column(1)) != slices.Max(t.column(1)) {
+		return t.column(1), nil
+	}
+	if d.separator == ',' && (err != nil || t.Columns == 2 && t.Rows > 1) { // 1,8 is then one number
+		if single, err := (dialect{' ', ','}).parse(lines); err == nil && single.Columns == 1 {
+			return single.Values, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if t.Rows > 1 && t.Columns > 1 {
+		return nil, fmt.Errorf("the table is %d × %d; expected a single row or column", t.Rows, t.Columns)
+	}
+	return t.Values, nil
+}
+
+func (d dialect) parse(lines []line) (*Table, error) {
+	first, width := d.layout(lines)
+	if width == 0 {
+		return nil, errNoNumbers
+	}
+	t := &Table{Columns: width}
+	var (
+		cells  []string
+		after  error // why the table ended, should more of it follow
+		groups grouping
+	)
+	for _, l := range lines {
+		cells = d.split(cells[:0], l.text)
+		row, err := d.row(t.Values, cells, first, width)
+		switch {
+		case err == nil && after != nil:
+			return nil, after
+		case err == nil:
+			t.Values, t.Rows = row, t.Rows+1
+			groups.see(d, cells[first:], l.number)
+		case d.meantAsRow(cells, first, width, t.Rows == 0):
+			return nil, fmt.Errorf("line %d %w", l.number, err)
+		case t.Rows == 0 && first < len(cells):
+			t.Heading = cells[first]
+		case t.Rows > 0 && after == nil:
+			after = fmt.Errorf("line %d %w", l.number, err)
+		}
+		if len(t.Values) > array.MaxValues {
+			return nil, array.CheckSection([]int{t.Rows, width}, array.Whole)
+		}
+	}
+	if t.Rows == 0 {
+		return nil, errNoNumbers
+	}
+	return t, groups.err()
+}
+
+// row appends the numbers in cells[first:first+width] to dst.
+func (d dialect) row(dst []float64, cells []string, first, width int) ([]float64, error) {
+	used := len(trimEmpty(cells))
+	if used <= first {
+		return nil, errors.New("has only empty cells; delete it, or write NaN for readings that are missing")
+	}
+	for i := first; i < min(len(cells), first+width); i++ {
+		v, ok := d.number(cells[i])
+		if !ok {
+			return nil, fmt.Errorf("has %.30q in column %d; expected a number, or NaN if it is missing", cells[i], i+1)
+		}
+		dst = append(dst, v)
+	}
+	if len(cells) < first+width || used > first+width {
+		return nil, fmt.Errorf("has %d numbers where the others have %d; mend or delete it", used-first, width)
+	}
+	return dst, nil
+}
+
+// meantAsRow tells a faulty row of the table from a title, a heading or a footer.
+func (d dialect) meantAsRow(cells []string, first, width int, above bool) bool {
+	cells = trimEmpty(cells)
+	if len(cells) <= first {
+		return false
+	}
+	cells = cells[first:]
+	numbers := d.count(cells)
+	if _, ok := d.number(cells[0]); !ok {
+		// A heading may be a word and then the bins' positions, a footer "total" and then sums.
+		return strings.ContainsAny(cells[0][:1], "0123456789+-.") && 2*numbers > width
+	}
+	if above && len(cells) <= 2 && width > 2 {
+		return false // a year, or the table's size
+	}
+	return numbers == len(cells) || 2*numbers > width
+}
+
+func (t *Table) column(j int) []float64 {
+	column := make([]float64, t.Rows)
+	for i := range column {
+		column[i] = t.Values[i*t.Columns+j]
+	}
+	return column
+}
+
+var labelHeading = regexp.MustCompile(`(?i)^(angle|theta|θ|deg|view|index)`)
+
+// splitLabels sets aside a first row and column that count in equal steps, as
+// readings never do, or whose heading says what they are.
+func (t *Table) splitLabels() {
+	if t.Rows < 2 || t.Columns < 2 {
+		return
+	}
+	// The corner may be empty, or belong to neither.
+	if evenlySpaced(t.Values[1:t.Columns]) {
+		t.ColumnLabels, t.Values, t.Rows = t.Values[:t.Columns], t.Values[t.Columns:], t.Rows-1
+	}
+	labels := t.column(0)
+	if !evenlySpaced(labels) && (!labelHeading.MatchString(t.Heading) || !slices.IsSorted(labels) || labels[0] == labels[t.Rows-1]) {
+		return
+	}
+	t.RowLabels, t.Columns = labels, t.Columns-1
+	for i := range t.Rows {
+		copy(t.Values[i*t.Columns:], t.Values[i*(t.Columns+1)+1:][:t.Columns])
+	}
+	t.Values = t.Values[:t.Rows*t.Columns]
+	if t.ColumnLabels != nil {
+		t.ColumnLabels = t.ColumnLabels[1:]
+	}
+}
+
+// evenlySpaced reports whether v rises or falls in equal steps, up to rounding.
+func evenlySpaced(v []float64) bool {
+	const fewest, rounding = 5, 0.02
+	if len(v) < fewest {
+		return false
+	}
+	step := (v[len(v)-1] - v[0]) / float64(len(v)-1)
+	for i, x := range v {
+		if !(math.Abs(x-v[0]-float64(i)*step) < rounding*math.Abs(step)) {
+			return false
+		}
+	}
+	return true
+}
+
+// isIndex reports whether v counts from 0 or 1.
+func isIndex(v []float64) bool {
+	for i, x := range v {
+		if x != v[0]+float64(i) {
+			return false
+		}
+	}
+	return v[0] == 0 || v[0] == 1
+}
