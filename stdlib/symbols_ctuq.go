@@ -4,6 +4,7 @@ package stdlib
 
 import (
 	ctuq_ctuq "ctuq/ctuq"
+	ctuq_ctuq_data "ctuq/ctuq/data"
 	ctuq_ctuq_diag "ctuq/ctuq/diag"
 	ctuq_ctuq_field "ctuq/ctuq/field"
 	ctuq_ctuq_figure "ctuq/ctuq/figure"
@@ -29,6 +30,17 @@ var ctuqTables = []table{
 		{"Scan", (*ctuq_ctuq.Scan)(nil), false},
 		{"Show", ctuq_ctuq.Show, false},
 		{"Slider", (*ctuq_ctuq.Slider)(nil), false},
+	}},
+	{"ctuq/ctuq/data", true, []symbol{
+		{"Disc", ctuq_ctuq_data.Disc, false},
+		{"Format", (*ctuq_ctuq_data.Format)(nil), false},
+		{"FromMatrix", ctuq_ctuq_data.FromMatrix, false},
+		{"Load", ctuq_ctuq_data.Load, false},
+		{"LoadResult", ctuq_ctuq_data.LoadResult, false},
+		{"Lotus", ctuq_ctuq_data.Lotus, false},
+		{"SaveDraws", ctuq_ctuq_data.SaveDraws, false},
+		{"SaveResult", ctuq_ctuq_data.SaveResult, false},
+		{"Slices", ctuq_ctuq_data.Slices, false},
 	}},
 	{"ctuq/ctuq/diag", true, []symbol{
 		{"ACF", ctuq_ctuq_diag.ACF, false},

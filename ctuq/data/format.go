@@ -16,7 +16,7 @@ type Format struct {
 	Start, Arc float64   // degrees; the file's views are evenly spaced over [Start, Start+Arc)
 	Angles     []float64 // degrees, one for each of the file's views; replaces Arc
 	AngleFile  string    // a file that holds Angles
-	Radians    bool      // Angles, or those in a file, are in radians
+	Radians    bool      // all of these are in radians instead
 
 	Pitch float64     // a bin's width at the detector
 	Axis  param.Value // the bin on the rotation axis

@@ -113,13 +113,17 @@ func (l *loader) viewAngles(listed []float64, s sinogram) ([]float64, error) {
 	default:
 		return nil, fmt.Errorf("%d views but %d angles; expected one angle for each view in the file", s.views, len(listed))
 	}
-	arc := cmp.Or(l.Arc, 180)
-	if l.Arc == 0 {
+	start, arc := l.Start, l.Arc
+	if l.Radians {
+		start, arc = start*180/math.Pi, arc*180/math.Pi
+	}
+	if arc == 0 {
+		arc = 180
 		l.note("No angles were given, so the %d views are taken to span 180°.", s.views)
 	}
 	angles := make([]float64, s.views)
 	for i := range angles {
-		angles[i] = l.Start + float64(i)*arc/float64(s.views)
+		angles[i] = start + float64(i)*arc/float64(s.views)
 	}
 	return angles, nil
 }
