@@ -21,7 +21,7 @@ func (v variances) rhat() float64 { return math.Sqrt(v.pooled / v.within) }
 
 // center subtracts its mean from each half chain in w.series.
 func (w *Workspace) center() variances {
-	if 2*w.length < minDraws {
+	if 2*w.length < MinDraws {
 		return variances{math.NaN(), math.NaN()}
 	}
 	w.means = w.means[:0]

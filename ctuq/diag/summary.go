@@ -4,7 +4,7 @@
 // effective sample sizes and the Monte Carlo standard error are those of Vehtari,
 // Gelman, Simpson, Carpenter and Bürkner (2021), and agree with R's posterior
 // package. They are NaN, never a good score, for chains that are constant, differ
-// in length, hold fewer than 12 draws each or hold a number that is not finite.
+// in length, hold fewer than [MinDraws] draws each or hold a number that is not finite.
 //
 // Each diagnostic has a function. To summarise many quantities, reuse a [Workspace].
 package diag
@@ -17,8 +17,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// minDraws is the length below which half a chain says nothing of its correlation.
-const minDraws = 12
+// MinDraws is the length of the shortest chain that has diagnostics.
+const MinDraws = 12
 
 // A Brief is the part of a [Summary] that a band needs.
 type Brief struct {
