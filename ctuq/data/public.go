@@ -13,7 +13,8 @@ import (
 
 const (
 	lotusRecord = "https://zenodo.org/records/1254204/files/"
-	discsRecord = "https://zenodo.org/records/8041800/files/"
+	// This version of the discs' record offers each file by itself.
+	discsRecord = "https://zenodo.org/records/6984868/files/"
 )
 
 var lotus = publicFile{
