@@ -12,10 +12,19 @@ import (
 	"ctuq/ctuq/shape"
 )
 
+// slantError bounds what comes of giving all the rays of a bin one slant, if the chord
+// changes by no more than change across a bin.
+func slantError(r Radon, change float64) float64 {
+	if r.Fan.Source == 0 {
+		return 0
+	}
+	return change * r.Pitch / r.Fan.Detector / 12
+}
+
 func TestProjectorMatchesEllipse(t *testing.T) {
 	e := testEllipse{0.2, -0.3, 0.45, 0.2, 0.7}
 	eachGeometry(t, func(t *testing.T, r Radon, p *Projector) {
-		requireClose(t, "ellipse", sinogramOf(p, e.polygon(4096)), castRays(r, 200, e.chord), 2e-4)
+		requireClose(t, "ellipse", sinogramOf(p, e.polygon(4096)), castRays(r, 200, e.chord), 1e-4+slantError(r, 0.5))
 	})
 }
 
@@ -24,7 +33,7 @@ func TestDiscMatchesRays(t *testing.T) {
 	eachGeometry(t, func(t *testing.T, r Radon, p *Projector) {
 		got := make([]float64, r.Views*r.Bins)
 		p.AddDisc(got, shape.Point{X: e.x, Y: e.y}, e.a, 1)
-		requireClose(t, "disc", got, castRays(r, 200, e.chord), 1e-3)
+		requireClose(t, "disc", got, castRays(r, 200, e.chord), 1e-4+slantError(r, 0.8))
 	})
 }
 
