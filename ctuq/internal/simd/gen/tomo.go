@@ -1,0 +1,5 @@
+//go:build generate
+
+package main
+
+func tomoKernels(v *isa) {}

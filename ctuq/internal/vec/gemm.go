@@ -1,0 +1,126 @@
+package vec
+
+// The products work on a panel of B, depth × panelWidth, that stays in the first
+// cache, and on height × depth of A, which stays in the second.
+const (
+	depth    = 128
+	height   = 240
+	maxWidth = 16 // of a panel, on any processor
+)
+
+// Gemm adds alpha·A B to C.
+func Gemm(c Matrix, alpha float64, a, b Matrix) {
+	c.require(a.Rows, b.Cols)
+	a.require(c.Rows, b.Rows)
+	b.require(a.Cols, c.Cols)
+	product{c: c, alpha: alpha, a: plain(a), b: plain(b), k: a.Cols}.add()
+}
+
+// GemmTN adds alpha·Aᵀ B to C.
+func GemmTN(c Matrix, alpha float64, a, b Matrix) {
+	c.require(a.Cols, b.Cols)
+	a.require(b.Rows, c.Rows)
+	b.require(a.Rows, c.Cols)
+	product{c: c, alpha: alpha, a: transposed(a), b: plain(b), k: a.Rows}.add()
+}
+
+// GemmNT adds alpha·A Bᵀ to C.
+func GemmNT(c Matrix, alpha float64, a, b Matrix) {
+	c.require(a.Rows, b.Rows)
+	a.require(c.Rows, b.Cols)
+	b.require(c.Cols, a.Cols)
+	product{c: c, alpha: alpha, a: plain(a), b: transposed(b), k: a.Cols}.add()
+}
+
+// Syrk adds alpha·Aᵀ A to the lower triangle of C, which is all that Cholesky reads.
+// What lies above the diagonal becomes meaningless; Mirror restores it.
+func Syrk(c Matrix, alpha float64, a Matrix) {
+	c.require(a.Cols, a.Cols)
+	a.require(a.Rows, c.Rows)
+	product{c: c, alpha: alpha, a: transposed(a), b: plain(a), k: a.Rows, lower: true}.add()
+}
+
+// Mirror copies the lower triangle of a square matrix onto the upper.
+func Mirror(a Matrix) {
+	a.require(a.Rows, a.Rows)
+	eachBelowDiagonal(a, func(below, above *float64) { *above = *below })
+}
+
+// eachBelowDiagonal visits the pairs of mirrored elements, in strips for the cache.
+func eachBelowDiagonal(a Matrix, visit func(below, above *float64)) {
+	const strip = 8
+	for first := 0; first < a.Rows; first += strip {
+		for i := first + 1; i < a.Rows; i++ {
+			for j := first; j < min(first+strip, i); j++ {
+				visit(&a.Data[i*a.Stride+j], &a.Data[j*a.Stride+i])
+			}
+		}
+	}
+}
+
+// A factor holds element (i, j) at data[i*row+j*col].
+type factor struct {
+	data     []float64
+	row, col int
+}
+
+func plain(m Matrix) factor      { return factor{m.Data, m.Stride, 1} }
+func transposed(m Matrix) factor { return factor{m.Data, 1, m.Stride} }
+
+func (f factor) from(i, j int) factor { return factor{f.data[i*f.row+j*f.col:], f.row, f.col} }
+
+// A product is alpha·a·b, to be added to c.
+type product struct {
+	c     Matrix
+	alpha float64
+	a, b  factor
+	k     int
+	lower bool // whether to skip what lies well above the diagonal
+}
+
+func (p product) add() {
+	// Packing a panel pays if its rows are so far apart that they would evict one
+	// another, and it is used for many rows of C.
+	if p.b.col != 1 || p.b.row > 256 && p.c.Rows > 32 {
+		var buffer [depth * maxWidth]float64
+		p.addPanels(buffer[:])
+	} else {
+		p.addPanels(nil)
+	}
+}
+
+func (p product) addPanels(buffer []float64) {
+	width := panelWidth()
+	for l := 0; l < p.k; l += depth {
+		k := min(depth, p.k-l)
+		for top := 0; top < p.c.Rows; top += height {
+			bottom := min(top+height, p.c.Rows)
+			for j := 0; j < p.c.Cols && (j < bottom || !p.lower); j += width {
+				i, n, b := top, min(width, p.c.Cols-j), p.b.from(l, j)
+				if p.lower {
+					i = max(top, j)
+				}
+				if buffer != nil {
+					b = b.pack(buffer, k, n, width)
+				}
+				panel(p.c.Data[i*p.c.Stride+j:], p.c.Stride, p.alpha, p.a.from(i, l).data, p.a.row, p.a.col, b.data, b.row, bottom-i, n, k)
+			}
+		}
+	}
+}
+
+// pack copies the first rows × cols of f to buffer, at the given stride.
+func (f factor) pack(buffer []float64, rows, cols, stride int) factor {
+	if f.col == 1 {
+		for i := range rows {
+			copy(buffer[i*stride:], f.data[i*f.row:][:cols])
+		}
+		return factor{buffer, stride, 1}
+	}
+	for j := range cols {
+		for i, v := range f.data[j*f.col:][:rows] {
+			buffer[i*stride+j] = v
+		}
+	}
+	return factor{buffer, stride, 1}
+}
