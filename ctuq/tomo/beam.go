@@ -14,7 +14,7 @@ import "math"
 // parallel beam.
 type beam struct {
 	views, bins int
-	cos, sin    []float64
+	cos, sin    []float64 // of each view, then zeros to fill the last vector
 	origin      float64
 	scale       float64
 	source      float64 // 0 in parallel beam
@@ -29,7 +29,7 @@ func newBeam(r Radon) (*beam, error) {
 	}
 	b := &beam{
 		views: r.Views, bins: r.Bins,
-		cos: make([]float64, r.Views), sin: make([]float64, r.Views),
+		cos: make([]float64, r.Views+maxLanes), sin: make([]float64, r.Views+maxLanes),
 		origin: r.origin(), scale: 1 / r.Pitch, source: r.Fan.Source,
 		secant: make([]float64, r.Bins),
 	}

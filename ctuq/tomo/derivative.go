@@ -99,12 +99,7 @@ func (p *Projector) Gradient(gx, gy []float64, poly shape.Polygon, residual []fl
 		fill(gy, math.NaN())
 		return
 	}
-	p.pulls = resize(p.pulls, n)
-	clear(p.pulls)
-	for view := range b.views {
-		p.cutter.cut(b, view, poly)
-		p.cutter.pull(p.pulls, b, residual[view*b.bins:][:b.bins])
-	}
+	p.findPulls(poly, residual)
 	clear(gx)
 	clear(gy)
 	for i, before := 0, n-1; i < n; i, before = i+1, i {
@@ -118,6 +113,22 @@ func (p *Projector) Gradient(gx, gy []float64, poly shape.Polygon, residual []fl
 
 // A pull is the residual along an edge, shared out between its two vertices.
 type pull struct{ first, last float64 }
+
+func (p *Projector) findPulls(poly shape.Polygon, residual []float64) {
+	b := p.beam
+	p.pulls = resize(p.pulls, len(poly.X))
+	if w := vectorWalks(b.isFan()); w.lanes > 0 {
+		if step, ok := p.shadow.frame(b, enclose(poly)); ok && p.tracer.divide(poly, step) {
+			p.tracer.pull(p.pulls, w, &p.shadow, b, residual)
+			return
+		}
+	}
+	clear(p.pulls)
+	for view := range b.views {
+		p.cutter.cut(b, view, poly)
+		p.cutter.pull(p.pulls, b, residual[view*b.bins:][:b.bins])
+	}
+}
 
 // pull adds to each edge's pull that of one view.
 func (c *cutter) pull(pulls []pull, b *beam, residual []float64) {

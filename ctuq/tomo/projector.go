@@ -52,17 +52,16 @@ func (p *Projector) Add(dst []float64, poly shape.Polygon, weight float64) {
 // Project sets dst to the polygon's sinogram.
 func (p *Projector) Project(dst *Shadow, poly shape.Polygon) {
 	b := p.beam
-	bound, finite := enclose(poly)
-	if !finite {
-		dst.cover(b)
-		fill(dst.values, math.NaN())
-		return
-	}
-	if step, ok := dst.frame(b, bound); ok && p.tracer.divide(poly, step) {
+	checkLength("polygon's Y", poly.Y, len(poly.X))
+	if step, ok := dst.frame(b, enclose(poly)); ok && p.tracer.divide(poly, step) {
 		p.tracer.trace(dst, b)
 		return
 	}
 	dst.cover(b)
+	if !isFinite(poly) {
+		fill(dst.values, math.NaN())
+		return
+	}
 	for view := range b.views {
 		p.cutter.cut(b, view, poly)
 		p.cutter.integrate(dst.values[view*b.bins:][:b.bins], b)
@@ -105,12 +104,9 @@ func discArea(offset, radius float64) float64 {
 // A circle encloses a polygon.
 type circle struct{ x, y, radius float64 }
 
-// enclose returns a circle about the polygon, and whether all its vertices are finite.
-func enclose(poly shape.Polygon) (c circle, finite bool) {
-	checkLength("polygon's Y", poly.Y, len(poly.X))
-	if len(poly.X) == 0 {
-		return circle{}, true
-	}
+// enclose returns a circle about the polygon. Its centre is NaN if any vertex is.
+func enclose(poly shape.Polygon) circle {
+	var c circle
 	ys := poly.Y[:len(poly.X)]
 	for i, x := range poly.X {
 		c.x += x
@@ -125,7 +121,7 @@ func enclose(poly shape.Polygon) (c circle, finite bool) {
 		}
 	}
 	c.radius = math.Sqrt(farthest)
-	return c, c.reach() <= 4*maxLength
+	return c
 }
 
 // reach bounds the distance of the circle's points from the axis.

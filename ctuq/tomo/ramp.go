@@ -42,22 +42,22 @@ func sweepGo(sum, z []float64, r ramp, offset, gain, weight float64) {
 	}
 }
 
-// sweepFan adds r(start + step·k) to sum[k], for a ramp whose knots are the slopes of
-// a fan's sheaf.
-func sweepFan(sum []float64, r ramp, s *sheaf, start, step float64) {
+// sweepFanGo adds r(offset + gain·z[k]) to sum[k], for a ramp whose knots are the
+// slopes of a fan's sheaf.
+func sweepFanGo(sum, z []float64, r ramp, s *sheaf, offset, gain float64) {
 	cells, intercept, slope := r.parts()
 	lo, hi := s.z[0], s.z[cells]
 	below, above := 0.0, intercept[cells]
 	if lo > hi {
 		lo, hi, below, above = hi, lo, above, below
 	}
-	for k := range sum {
-		switch z := start + step*float64(k); {
-		case z >= hi:
+	for k, zk := range z[:len(sum)] {
+		switch x := offset + gain*zk; {
+		case x >= hi:
 			sum[k] += above
-		case z > lo:
-			i := min(max(int((s.k0+s.k1*z)/(s.k2+s.k3*z)), 0), cells)
-			sum[k] += intercept[i] + slope[i]*z
+		case x > lo:
+			i := min(max(int((s.k0+s.k1*x)/(s.k2+s.k3*x)), 0), cells)
+			sum[k] += intercept[i] + slope[i]*x
 		default:
 			sum[k] += below
 		}

@@ -145,7 +145,7 @@ func (p *RasterProjector) gather(sum []float64, s *sheaf, l int, r ramp) {
 	offset, gain := s.line(l)
 	start, step := -offset/gain, 1/gain
 	if p.beam.isFan() {
-		sweepFan(sum, r, s, start, step)
+		sweepFan(sum, p.count[:len(sum)], r, s, start, step)
 	} else {
 		sweep(sum, p.count[:len(sum)], r, start, step, 1)
 	}

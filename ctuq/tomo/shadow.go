@@ -72,10 +72,10 @@ func (s *Shadow) frame(b *beam, c circle) (step float64, ok bool) {
 		// The second bound keeps the series in traceFan good to ten digits.
 		step = nearest * min(step/math.Sqrt(1+tangent*tangent), 1.0/128)
 	}
-	if !(extent <= float64(2*b.bins+16)) {
+	if !(extent <= float64(2*b.bins+16) && reach <= maxLength) {
 		return 0, false
 	}
-	s.bins, s.spans, s.zero = b.bins, resize(s.spans, b.views), resize(s.zero, b.views)
+	s.bins, s.spans, s.zero = b.bins, resize(s.spans, b.views), resize(s.zero, b.views+maxLanes)
 	// Adding shift makes every u positive, so that conversion rounds it down.
 	shift := 2*b.bins + 32
 	origin, size := b.origin+float64(shift), 0
@@ -94,7 +94,9 @@ func (s *Shadow) frame(b *beam, c circle) (step float64, ok bool) {
 		}
 		size += hi - lo
 	}
-	s.values = resize(s.values, size)
+	// The lanes past the last view stay at the origin, and share one spare value.
+	fill(s.zero[b.views:], float64(size-int(b.origin)))
+	s.values = resize(s.values, size+1)
 	clear(s.values)
 	return step * (1 - margin), true
 }
@@ -112,6 +114,16 @@ func addSpansGo(dst, values []float64, spans []span, weight float64) {
 		row := dst[sp.reading:][:sp.n]
 		for j, v := range values[sp.at:][:sp.n] {
 			row[j] += weight * v
+		}
+	}
+}
+
+// scaleSpansGo multiplies each value by weight and by the factor of its bin.
+func scaleSpansGo(values, factors []float64, spans []span, weight float64) {
+	for view, sp := range spans {
+		row := values[sp.at:][:sp.n]
+		for j, factor := range factors[sp.reading-view*len(factors):][:sp.n] {
+			row[j] *= weight * factor
 		}
 	}
 }

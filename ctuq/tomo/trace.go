@@ -14,7 +14,24 @@ const maxSteps = 1 << 16
 // sums −∫ t du, and hands the sum to a bin on leaving it. Every view takes the same
 // steps, so vector code can walk several views at once.
 type tracer struct {
-	path []shape.Point // the ends of the steps; the last is the first
+	path    []shape.Point // the ends of the steps; the last is the first
+	steps   []int         // how many each edge takes
+	scratch []float64
+}
+
+// maxLanes is the most views that any kernel walks at once.
+const maxLanes = 8
+
+// walks holds the vector kernels of a beam, which take one view in each of their
+// lanes. Without them lanes is 0.
+type walks struct {
+	lanes int
+	// trace is traceParallel or traceFan. It needs room in places and in sums for a
+	// vector at each point of the path.
+	trace func(values, places, sums []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
+	// pull adds two vectors to pulls for each step: the means along it of values/depth,
+	// and of that times the fraction of the step.
+	pull func(pulls, values []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
 }
 
 // divide sets the path to the polygon's outline, in steps no longer than step. It
@@ -27,15 +44,17 @@ func (tr *tracer) divide(poly shape.Polygon, step float64) bool {
 	from := shape.Point{X: poly.X[n-1], Y: poly.Y[n-1]}
 	path := append(tr.path[:0], from)
 	perStep := 1 / step
+	tr.steps = resize(tr.steps, n)
 	for i, x := range poly.X {
 		to := shape.Point{X: x, Y: poly.Y[i]}
 		dx, dy := to.X-from.X, to.Y-from.Y
+		tr.steps[i] = 1
 		if squared := dx*dx + dy*dy; squared > step*step {
 			parts := math.Ceil(math.Sqrt(squared) * perStep)
 			if parts > float64(maxSteps-len(path)) {
 				return false
 			}
-			dx, dy = dx/parts, dy/parts
+			tr.steps[i], dx, dy = int(parts), dx/parts, dy/parts
 			for k := 1.0; k < parts; k++ {
 				path = append(path, shape.Point{X: from.X + k*dx, Y: from.Y + k*dy})
 			}
@@ -49,20 +68,53 @@ func (tr *tracer) divide(poly shape.Polygon, step float64) bool {
 
 // trace adds the path's sinogram to dst, which is framed for it.
 func (tr *tracer) trace(dst *Shadow, b *beam) {
-	for view := range b.views {
+	if w := vectorWalks(b.isFan()); w.lanes > 0 {
+		half := w.lanes * len(tr.path)
+		tr.scratch = resize(tr.scratch, 2*half)
+		for view := 0; view < b.views; view += w.lanes {
+			w.trace(dst.values, tr.scratch[:half], tr.scratch[half:],
+				tr.path, b.cos[view:], b.sin[view:], dst.zero[view:], b.origin, b.scale, b.source)
+		}
+	} else {
+		trace := traceParallel
 		if b.isFan() {
-			traceFan(dst.values, int(dst.zero[view]), tr.path, b, view)
-		} else {
-			traceParallel(dst.values, int(dst.zero[view]), tr.path, b, view)
+			trace = traceFan
+		}
+		for view := range b.views {
+			trace(dst.values, int(dst.zero[view]), tr.path, b, view)
 		}
 	}
 	if b.isFan() {
-		for view := range b.views {
-			first, values := dst.View(view)
-			for j, secant := range b.secant[first:][:len(values)] {
-				values[j] *= -secant / 2
+		scaleSpans(dst.values, b.secant, dst.spans, -0.5)
+	}
+}
+
+// pull sets the pull of the residual on each edge. It needs vector kernels, and a
+// window framed for the path.
+func (tr *tracer) pull(pulls []pull, w walks, window *Shadow, b *beam, residual []float64) {
+	for _, sp := range window.spans {
+		copy(window.values[sp.at:][:sp.n], residual[sp.reading:])
+	}
+	if b.isFan() {
+		scaleSpans(window.values, b.secant, window.spans, 1)
+	}
+	tr.scratch = resize(tr.scratch, 2*w.lanes*len(tr.path))
+	clear(tr.scratch)
+	for view := 0; view < b.views; view += w.lanes {
+		w.pull(tr.scratch, window.values, tr.path, b.cos[view:], b.sin[view:], window.zero[view:], b.origin, b.scale, b.source)
+	}
+	moments := tr.scratch
+	for i, steps := range tr.steps {
+		var whole, last float64
+		for k := range steps {
+			for lane, m := range moments[:w.lanes] {
+				whole += m
+				last += float64(k)*m + moments[w.lanes+lane]
 			}
+			moments = moments[2*w.lanes:]
 		}
+		length := 1 / float64(steps)
+		pulls[i] = pull{length * (whole - length*last), length * length * last}
 	}
 }
 

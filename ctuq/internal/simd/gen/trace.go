@@ -1,0 +1,269 @@
+//go:build generate
+
+package main
+
+import "github.com/mmcloughlin/avo/operand"
+
+// The kernels of this file walk round a path with one view in each lane.
+
+// integerBias, added to a small whole number, leaves it in the low bits.
+const integerBias = 1 << 52
+
+// A walker is at one point of the path, and holds what is fixed for its views.
+type walker struct {
+	*isa
+	point                  register
+	ux, uy, origin, biased op
+}
+
+func (v *isa) newWalker() *walker {
+	scale := v.scalar("scale")
+	return &walker{
+		isa: v, point: v.base("path"),
+		ux: v.keep(v.mul(scale, at(v.base("cos")))), uy: v.keep(v.mul(scale, at(v.base("sin")))),
+		origin: v.keep(v.scalar("origin")), biased: v.keep(v.add(v.constant(integerBias), at(v.base("zero")))),
+	}
+}
+
+// steps runs body at each point after the first.
+func (w *walker) steps(body func()) {
+	n := w.length("path")
+	w.DECQ(n)
+	w.countDown(n, 1, func() {
+		w.ADDQ(number(16), w.point)
+		body()
+	})
+}
+
+func (w *walker) xy() (x, y vector) {
+	return w.broadcast(at(w.point)), w.broadcast(at(w.point).Offset(8))
+}
+
+// parallel returns the place on the detector in parallel beam.
+func (w *walker) parallel(x, y vector) vector {
+	u := w.plus(w.origin, x, w.ux)
+	w.addTo(u, y, w.uy)
+	return u
+}
+
+// fan returns a function that gives the point's place on the detector, its depth and
+// the inverse of that.
+func (w *walker) fan() func() (u, depth, inverse vector) {
+	cos, sin := w.keep(w.load(at(w.base("cos")), nil)), w.keep(w.load(at(w.base("sin")), nil))
+	source := w.keep(w.scalar("source"))
+	return func() (u, depth, inverse vector) {
+		x, y := w.xy()
+		depth = w.minus(source, x, sin)
+		w.addTo(depth, y, cos)
+		inverse = w.div(w.constant(1), depth)
+		a := w.mul(x, w.ux)
+		w.addTo(a, y, w.uy)
+		return w.plus(w.origin, a, inverse), depth, inverse
+	}
+}
+
+// advance copies each second vector to the one before it.
+func (v *isa) advance(pairs ...vector) {
+	for i := 0; i < len(pairs); i += 2 {
+		v.VMOVAPD(pairs[i+1], pairs[i])
+	}
+}
+
+// A ledger lists the sums that are due to bins. Only some lanes leave a bin at each
+// step, so those are packed together, and added to their bins after the walk.
+type ledger struct {
+	*walker
+	places, sums, n, packing register
+}
+
+func (w *walker) newLedger() *ledger {
+	l := &ledger{walker: w, places: w.base("places"), sums: w.base("sums"), n: w.duplicate(number(0))}
+	if !w.wide() {
+		l.packing = w.pointer(w.table("packing", packings()...))
+	}
+	return l
+}
+
+// packings returns, for each mask of four lanes, the VPERMPS that moves them to the front.
+func packings() []uint64 {
+	words := make([]uint64, 16*4)
+	for mask := range 16 {
+		next := 4 * mask
+		for lane := range uint64(4) {
+			if mask>>lane&1 == 1 {
+				words[next] = 2*lane | (2*lane+1)<<32
+				next++
+			}
+		}
+	}
+	return words
+}
+
+// enter lists the lanes within the mask.
+func (l *ledger) enter(bin, sum vector, mask register) {
+	place, packed, bits := l.add(bin, l.biased), l.vector(), l.GP64()
+	if l.wide() {
+		l.KMOVB(mask, bits.As32())
+		l.VCOMPRESSPD(place, mask, place)
+		l.VCOMPRESSPD_Z(sum, mask, packed)
+	} else {
+		l.VMOVMSKPD(mask, bits.As32())
+		l.SHLQ(operand.U8(5), bits)
+		order := l.load(mem{Base: l.packing, Index: bits, Scale: 1}, nil)
+		l.VPERMPS(place, order, place)
+		l.VPERMPS(sum, order, packed)
+	}
+	l.store(element(l.places, l.n), place, nil)
+	l.store(element(l.sums, l.n), packed, nil)
+	l.POPCNTQ(bits, bits)
+	l.ADDQ(bits, l.n)
+}
+
+// settle lists what every lane still holds, and adds the whole list to the values.
+func (l *ledger) settle(bin, sum vector) {
+	l.store(element(l.places, l.n), l.add(bin, l.biased), nil)
+	l.store(element(l.sums, l.n), sum, nil)
+	l.ADDQ(number(l.lanes), l.n)
+	values := l.base("values")
+	for _, unrolled := range []int{4, 1} {
+		l.countDown(l.n, unrolled, func() {
+			for k := range unrolled {
+				place, x := l.GP64(), l.XMM()
+				l.MOVL(at(l.places).Offset(8*k), place.As32())
+				l.VMOVSD(at(l.sums).Offset(8*k), x)
+				l.VADDSD(element(values, place), x, x)
+				l.VMOVSD(x, element(values, place))
+			}
+			l.ADDQ(number(8*unrolled), l.places)
+			l.ADDQ(number(8*unrolled), l.sums)
+		})
+	}
+}
+
+func (v *isa) traceParallel() {
+	l := v.newWalker().newLedger()
+	hx, hy := v.keep(v.mul(v.constant(0.5), at(v.base("sin")))), v.keep(v.mul(v.constant(-0.5), at(v.base("cos"))))
+	locate := func() (u, h vector) {
+		x, y := l.xy()
+		h = v.mul(x, hx)
+		v.addTo(h, y, hy)
+		return l.parallel(x, y), h
+	}
+	u0, h0 := locate()
+	bin, sum := v.floor(u0), v.zero()
+	l.steps(func() {
+		u1, h1 := locate()
+		next, du := v.floor(u1), v.sub(u1, u0)
+		past, crossed := v.sub(u1, v.max(bin, next)), v.differ(bin, next)
+		v.addTo(sum, du, v.add(h0, h1))
+		beyond := v.mul(past, v.minus(v.add(h1, h1), v.div(past, du), v.sub(h1, h0)))
+		l.enter(bin, v.sub(sum, beyond), crossed)
+		v.replace(sum, beyond, crossed)
+		v.advance(u0, u1, h0, h1, bin, next)
+	})
+	l.settle(bin, sum)
+}
+
+// fanShare returns the fraction of a step that lies past the border, and u's change over it.
+func (v *isa) fanShare(border, u0, d0, u1, d1 vector) (share, past vector) {
+	past = v.sub(u1, border)
+	after := v.mul(d1, past)
+	return v.div(after, v.minus(after, d0, v.sub(u0, border))), past
+}
+
+func (v *isa) traceFan() {
+	l := v.newWalker().newLedger()
+	locate, sixth := l.fan(), v.keep(v.constant(1.0/6))
+	u0, d0, w0 := locate()
+	w0 = v.mul(w0, sixth)
+	bin, sum := v.floor(u0), v.zero()
+	l.steps(func() {
+		u1, d1, w1 := locate()
+		w1 = v.mul(w1, sixth)
+		rise := v.sub(d1, d0)
+		v.addTo(sum, v.sub(u1, u0), v.minus(v.add(d0, d1), v.mul(rise, rise), v.add(w0, w1)))
+		next := v.floor(u1)
+		share, past := v.fanShare(v.max(bin, next), u0, d0, u1, d1)
+		rise = v.mul(rise, share)
+		bend := v.minus(v.add(w1, w1), share, v.sub(w1, w0))
+		beyond := v.mul(past, v.minus(v.sub(v.add(d1, d1), rise), v.mul(rise, rise), bend))
+		v.advance(u0, u1, d0, d1, w0, w1)
+		crossed := v.differ(bin, next)
+		l.enter(bin, v.sub(sum, beyond), crossed)
+		v.replace(sum, beyond, crossed)
+		v.advance(bin, next)
+	})
+	l.settle(bin, sum)
+}
+
+// fetch returns the value of each lane's bin.
+func (w *walker) fetch(values register, bin vector) vector {
+	index, r, all := w.add(bin, w.biased), w.zero(), w.mask()
+	w.VPSUBQ(w.constant(integerBias), index, index)
+	if w.wide() {
+		w.KXNORB(all, all, all)
+		w.VGATHERQPD(element(values, index), all, r)
+	} else {
+		w.VPCMPEQQ(index, index, all)
+		w.VGATHERQPD(all, element(values, index), r)
+	}
+	return r
+}
+
+// before returns 1 − share where the step crossed a border, and otherwise 0.
+func (v *isa) before(share, bin, next vector) vector {
+	r := v.zero()
+	v.replace(r, v.sub(v.constant(1), share), v.differ(bin, next))
+	return r
+}
+
+// addPulls adds to one step's pulls, and moves on to the next.
+func (v *isa) addPulls(pulls register, whole, last vector) {
+	v.store(at(pulls), v.add(whole, at(pulls)), nil)
+	v.store(at(pulls).Offset(v.bytes()), v.add(last, at(pulls).Offset(v.bytes())), nil)
+	v.ADDQ(number(2*v.bytes()), pulls)
+}
+
+// pullParallel adds ∫ r dλ and ∫ r λ dλ for each step, along which λ runs from 0 to 1
+// and the residual r is r0 up to the border and r1 after it.
+func (v *isa) pullParallel() {
+	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
+	u0 := w.parallel(w.xy())
+	bin := v.floor(u0)
+	r0 := w.fetch(values, bin)
+	w.steps(func() {
+		u1 := w.parallel(w.xy())
+		next := v.floor(u1)
+		r1 := w.fetch(values, next)
+		p := v.before(v.div(v.sub(u1, v.max(bin, next)), v.sub(u1, u0)), bin, next)
+		jump := v.mul(p, v.sub(r0, r1))
+		v.addPulls(pulls, v.add(r1, jump), v.mul(v.plus(r1, jump, p), v.constant(0.5)))
+		v.advance(u0, u1, r0, r1, bin, next)
+	})
+}
+
+// pullFan is pullParallel with r divided by the depth, d0·(1 + e·λ), by a series in e.
+func (v *isa) pullFan() {
+	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
+	locate := w.fan()
+	u0, d0, w0 := locate()
+	bin := v.floor(u0)
+	r0 := w.fetch(values, bin)
+	w.steps(func() {
+		u1, d1, w1 := locate()
+		next := v.floor(u1)
+		share, _ := v.fanShare(v.max(bin, next), u0, d0, u1, d1)
+		p, e := v.before(share, bin, next), v.mul(v.sub(d1, d0), w0)
+		v.advance(u0, u1, d0, d1, bin, next)
+		r1 := w.fetch(values, bin)
+		jump, ep := v.mul(p, v.sub(r0, r1)), v.mul(e, p)
+		moment := func(jump vector, k float64) vector {
+			series := []float64{1 / k, -1 / (k + 1), 1 / (k + 2), -1 / (k + 3), 1 / (k + 4)}
+			sum := v.mul(r1, v.polynomial(e, series...))
+			v.addTo(sum, jump, v.polynomial(ep, series...))
+			return v.mul(sum, w0)
+		}
+		v.addPulls(pulls, moment(jump, 1), moment(v.mul(jump, p), 2))
+		v.advance(w0, w1, r0, r1)
+	})
+}

@@ -1,8 +1,0 @@
-package tomo
-
-var (
-	addSpans             = addSpansGo
-	spanProducts         = spanProductsGo
-	weightedSpanProducts = weightedSpanProductsGo
-	sweep                = sweepGo
-)
