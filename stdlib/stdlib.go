@@ -2,8 +2,8 @@
 // gonum/plot and ctuq, with no need of a Go toolchain on the user's machine.
 //
 // For each package in packages.txt it gives three things: types, through an
-// [Importer]; compiled code, through [Symbols] and [Type]; and for ctuq's own names,
-// help, through [Doc]. Nothing is read before it is asked for.
+// [Importer]; compiled code, through [Symbols], [Type] and [Adapters]; and for ctuq's
+// own names, help, through [Doc]. Nothing is read before it is asked for.
 //
 // Types are kept as Go declarations without bodies (api_*.txt). They state the public
 // API alone, so they are the same for every patch release of Go and every system: an

@@ -7,9 +7,10 @@ import (
 
 // A table lists the compiled names of one package.
 type table struct {
-	path    string
-	listed  bool // cells may import it
-	symbols []symbol
+	path     string
+	listed   bool // cells may import it
+	symbols  []symbol
+	adapters []func(Object) any
 }
 
 // A symbol's value is a function, a pointer to a variable, or a nil pointer to a type.

@@ -38,7 +38,7 @@ var ctuqTables = []table{
 		{"Scan", (*ctuq_ctuq.Scan)(nil), false},
 		{"Show", ctuq_ctuq.Show, false},
 		{"Slider", (*ctuq_ctuq.Slider)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/data", true, []symbol{
 		{"Disc", ctuq_ctuq_data.Disc, false},
 		{"Format", (*ctuq_ctuq_data.Format)(nil), false},
@@ -49,7 +49,7 @@ var ctuqTables = []table{
 		{"SaveDraws", ctuq_ctuq_data.SaveDraws, false},
 		{"SaveResult", ctuq_ctuq_data.SaveResult, false},
 		{"Slices", ctuq_ctuq_data.Slices, false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/diag", true, []symbol{
 		{"ACF", ctuq_ctuq_diag.ACF, false},
 		{"Brief", (*ctuq_ctuq_diag.Brief)(nil), false},
@@ -68,24 +68,24 @@ var ctuqTables = []table{
 		{"Summary", (*ctuq_ctuq_diag.Summary)(nil), false},
 		{"TailESS", ctuq_ctuq_diag.TailESS, false},
 		{"Workspace", (*ctuq_ctuq_diag.Workspace)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/field", true, []symbol{
 		{"Map", (*ctuq_ctuq_field.Map)(nil), false},
 		{"Matern", (*ctuq_ctuq_field.Matern)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/figure", true, []symbol{
 		{"Figure", (*ctuq_ctuq_figure.Figure)(nil), false},
 		{"HTML", (*ctuq_ctuq_figure.HTML)(nil), false},
 		{"LaTeX", (*ctuq_ctuq_figure.LaTeX)(nil), false},
 		{"Markdown", (*ctuq_ctuq_figure.Markdown)(nil), false},
 		{"Of", ctuq_ctuq_figure.Of, false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/infer", true, []symbol{
 		{"Boundary", (*ctuq_ctuq_infer.Boundary)(nil), false},
 		{"Estimate", (*ctuq_ctuq_infer.Estimate)(nil), false},
 		{"Options", (*ctuq_ctuq_infer.Options)(nil), false},
 		{"Result", (*ctuq_ctuq_infer.Result)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/mcmc", true, []symbol{
 		{"Band", (*ctuq_ctuq_mcmc.Band)(nil), false},
 		{"Bayes", ctuq_ctuq_mcmc.Bayes, false},
@@ -112,11 +112,14 @@ var ctuqTables = []table{
 		{"Summary", (*ctuq_ctuq_mcmc.Summary)(nil), false},
 		{"Target", (*ctuq_ctuq_mcmc.Target)(nil), false},
 		{"Within", (*ctuq_ctuq_mcmc.Within)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return ctuq_ctuq_mcmc_Prior{o} },
+		func(o Object) any { return ctuq_ctuq_mcmc_Target{o} },
 	}},
 	{"ctuq/ctuq/param", true, []symbol{
 		{"Known", ctuq_ctuq_param.Known, false},
 		{"Value", (*ctuq_ctuq_param.Value)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/shape", true, []symbol{
 		{"Box", (*ctuq_ctuq_shape.Box)(nil), false},
 		{"Components", ctuq_ctuq_shape.Components, false},
@@ -134,7 +137,7 @@ var ctuqTables = []table{
 		{"Raster", (*ctuq_ctuq_shape.Raster)(nil), false},
 		{"Scene", (*ctuq_ctuq_shape.Scene)(nil), false},
 		{"Star", (*ctuq_ctuq_shape.Star)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"ctuq/ctuq/tomo", true, []symbol{
 		{"FBP", ctuq_ctuq_tomo.FBP, false},
 		{"Fan", (*ctuq_ctuq_tomo.Fan)(nil), false},
@@ -146,5 +149,25 @@ var ctuqTables = []table{
 		{"RasterProjector", (*ctuq_ctuq_tomo.RasterProjector)(nil), false},
 		{"Scan", (*ctuq_ctuq_tomo.Scan)(nil), false},
 		{"Shadow", (*ctuq_ctuq_tomo.Shadow)(nil), false},
-	}},
+	}, []func(Object) any{}},
+}
+
+type ctuq_ctuq_mcmc_Prior struct{ Object }
+
+func (a ctuq_ctuq_mcmc_Prior) Adjoint(p0 []float64, p1 []float64) {
+	a.Object.Call("Adjoint", &p0, &p1)
+	return
+}
+func (a ctuq_ctuq_mcmc_Prior) Apply(p0 []float64, p1 []float64) {
+	a.Object.Call("Apply", &p0, &p1)
+	return
+}
+func (a ctuq_ctuq_mcmc_Prior) Len() (r0 int)   { a.Object.Call("Len", &r0); return }
+func (a ctuq_ctuq_mcmc_Prior) Terms() (r0 int) { a.Object.Call("Terms", &r0); return }
+
+type ctuq_ctuq_mcmc_Target struct{ Object }
+
+func (a ctuq_ctuq_mcmc_Target) Problem() (r0 ctuq_ctuq_mcmc.Problem, r1 error) {
+	a.Object.Call("Problem", &r0, &r1)
+	return
 }

@@ -127,6 +127,8 @@ var libraryTables = []table{
 		{"NewWriter", archive_tar.NewWriter, false},
 		{"Reader", (*archive_tar.Reader)(nil), false},
 		{"Writer", (*archive_tar.Writer)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return archive_tar_FileInfoNames{o} },
 	}},
 	{"archive/zip", true, []symbol{
 		{"Compressor", (*archive_zip.Compressor)(nil), false},
@@ -146,7 +148,7 @@ var libraryTables = []table{
 		{"RegisterCompressor", archive_zip.RegisterCompressor, false},
 		{"RegisterDecompressor", archive_zip.RegisterDecompressor, false},
 		{"Writer", (*archive_zip.Writer)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"bufio", true, []symbol{
 		{"ErrAdvanceTooFar", &bufio.ErrAdvanceTooFar, true},
 		{"ErrBadReadCount", &bufio.ErrBadReadCount, true},
@@ -172,7 +174,7 @@ var libraryTables = []table{
 		{"Scanner", (*bufio.Scanner)(nil), false},
 		{"SplitFunc", (*bufio.SplitFunc)(nil), false},
 		{"Writer", (*bufio.Writer)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"bytes", true, []symbol{
 		{"Buffer", (*bytes.Buffer)(nil), false},
 		{"Clone", bytes.Clone, false},
@@ -237,8 +239,8 @@ var libraryTables = []table{
 		{"TrimRightFunc", bytes.TrimRightFunc, false},
 		{"TrimSpace", bytes.TrimSpace, false},
 		{"TrimSuffix", bytes.TrimSuffix, false},
-	}},
-	{"cmp", true, []symbol{}},
+	}, []func(Object) any{}},
+	{"cmp", true, []symbol{}, []func(Object) any{}},
 	{"compress/gzip", true, []symbol{
 		{"ErrChecksum", &compress_gzip.ErrChecksum, true},
 		{"ErrHeader", &compress_gzip.ErrHeader, true},
@@ -248,7 +250,7 @@ var libraryTables = []table{
 		{"NewWriterLevel", compress_gzip.NewWriterLevel, false},
 		{"Reader", (*compress_gzip.Reader)(nil), false},
 		{"Writer", (*compress_gzip.Writer)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"compress/zlib", true, []symbol{
 		{"ErrChecksum", &compress_zlib.ErrChecksum, true},
 		{"ErrDictionary", &compress_zlib.ErrDictionary, true},
@@ -260,6 +262,8 @@ var libraryTables = []table{
 		{"NewWriterLevelDict", compress_zlib.NewWriterLevelDict, false},
 		{"Resetter", (*compress_zlib.Resetter)(nil), false},
 		{"Writer", (*compress_zlib.Writer)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return compress_zlib_Resetter{o} },
 	}},
 	{"container/heap", true, []symbol{
 		{"Fix", container_heap.Fix, false},
@@ -268,16 +272,18 @@ var libraryTables = []table{
 		{"Pop", container_heap.Pop, false},
 		{"Push", container_heap.Push, false},
 		{"Remove", container_heap.Remove, false},
+	}, []func(Object) any{
+		func(o Object) any { return container_heap_Interface{o} },
 	}},
 	{"container/list", true, []symbol{
 		{"Element", (*container_list.Element)(nil), false},
 		{"List", (*container_list.List)(nil), false},
 		{"New", container_list.New, false},
-	}},
+	}, []func(Object) any{}},
 	{"container/ring", true, []symbol{
 		{"New", container_ring.New, false},
 		{"Ring", (*container_ring.Ring)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"context", true, []symbol{
 		{"AfterFunc", context.AfterFunc, false},
 		{"Background", context.Background, false},
@@ -296,31 +302,33 @@ var libraryTables = []table{
 		{"WithTimeoutCause", context.WithTimeoutCause, false},
 		{"WithValue", context.WithValue, false},
 		{"WithoutCancel", context.WithoutCancel, false},
+	}, []func(Object) any{
+		func(o Object) any { return context_Context{o} },
 	}},
 	{"crypto", false, []symbol{
 		{"PrivateKey", (*crypto.PrivateKey)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/md5", true, []symbol{
 		{"New", crypto_md5.New, false},
 		{"Sum", crypto_md5.Sum, false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/rand", true, []symbol{
 		{"Int", crypto_rand.Int, false},
 		{"Prime", crypto_rand.Prime, false},
 		{"Read", crypto_rand.Read, false},
 		{"Reader", &crypto_rand.Reader, true},
 		{"Text", crypto_rand.Text, false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/sha1", true, []symbol{
 		{"New", crypto_sha1.New, false},
 		{"Sum", crypto_sha1.Sum, false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/sha256", true, []symbol{
 		{"New", crypto_sha256.New, false},
 		{"New224", crypto_sha256.New224, false},
 		{"Sum224", crypto_sha256.Sum224, false},
 		{"Sum256", crypto_sha256.Sum256, false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/tls", false, []symbol{
 		{"Certificate", (*crypto_tls.Certificate)(nil), false},
 		{"CertificateRequestInfo", (*crypto_tls.CertificateRequestInfo)(nil), false},
@@ -336,7 +344,7 @@ var libraryTables = []table{
 		{"RenegotiationSupport", (*crypto_tls.RenegotiationSupport)(nil), false},
 		{"SessionState", (*crypto_tls.SessionState)(nil), false},
 		{"SignatureScheme", (*crypto_tls.SignatureScheme)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/x509", false, []symbol{
 		{"CertPool", (*crypto_x509.CertPool)(nil), false},
 		{"Certificate", (*crypto_x509.Certificate)(nil), false},
@@ -347,7 +355,7 @@ var libraryTables = []table{
 		{"PublicKeyAlgorithm", (*crypto_x509.PublicKeyAlgorithm)(nil), false},
 		{"SignatureAlgorithm", (*crypto_x509.SignatureAlgorithm)(nil), false},
 		{"VerifyOptions", (*crypto_x509.VerifyOptions)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"crypto/x509/pkix", false, []symbol{
 		{"AlgorithmIdentifier", (*crypto_x509_pkix.AlgorithmIdentifier)(nil), false},
 		{"AttributeTypeAndValue", (*crypto_x509_pkix.AttributeTypeAndValue)(nil), false},
@@ -358,7 +366,7 @@ var libraryTables = []table{
 		{"RelativeDistinguishedNameSET", (*crypto_x509_pkix.RelativeDistinguishedNameSET)(nil), false},
 		{"RevokedCertificate", (*crypto_x509_pkix.RevokedCertificate)(nil), false},
 		{"TBSCertificateList", (*crypto_x509_pkix.TBSCertificateList)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"encoding", true, []symbol{
 		{"BinaryAppender", (*encoding.BinaryAppender)(nil), false},
 		{"BinaryMarshaler", (*encoding.BinaryMarshaler)(nil), false},
@@ -366,13 +374,20 @@ var libraryTables = []table{
 		{"TextAppender", (*encoding.TextAppender)(nil), false},
 		{"TextMarshaler", (*encoding.TextMarshaler)(nil), false},
 		{"TextUnmarshaler", (*encoding.TextUnmarshaler)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return encoding_BinaryAppender{o} },
+		func(o Object) any { return encoding_BinaryMarshaler{o} },
+		func(o Object) any { return encoding_BinaryUnmarshaler{o} },
+		func(o Object) any { return encoding_TextAppender{o} },
+		func(o Object) any { return encoding_TextMarshaler{o} },
+		func(o Object) any { return encoding_TextUnmarshaler{o} },
 	}},
 	{"encoding/asn1", false, []symbol{
 		{"BitString", (*encoding_asn1.BitString)(nil), false},
 		{"ObjectIdentifier", (*encoding_asn1.ObjectIdentifier)(nil), false},
 		{"RawContent", (*encoding_asn1.RawContent)(nil), false},
 		{"RawValue", (*encoding_asn1.RawValue)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"encoding/base64", true, []symbol{
 		{"CorruptInputError", (*encoding_base64.CorruptInputError)(nil), false},
 		{"Encoding", (*encoding_base64.Encoding)(nil), false},
@@ -383,7 +398,7 @@ var libraryTables = []table{
 		{"RawURLEncoding", &encoding_base64.RawURLEncoding, true},
 		{"StdEncoding", &encoding_base64.StdEncoding, true},
 		{"URLEncoding", &encoding_base64.URLEncoding, true},
-	}},
+	}, []func(Object) any{}},
 	{"encoding/binary", true, []symbol{
 		{"Append", encoding_binary.Append, false},
 		{"AppendByteOrder", (*encoding_binary.AppendByteOrder)(nil), false},
@@ -404,6 +419,9 @@ var libraryTables = []table{
 		{"Uvarint", encoding_binary.Uvarint, false},
 		{"Varint", encoding_binary.Varint, false},
 		{"Write", encoding_binary.Write, false},
+	}, []func(Object) any{
+		func(o Object) any { return encoding_binary_AppendByteOrder{o} },
+		func(o Object) any { return encoding_binary_ByteOrder{o} },
 	}},
 	{"encoding/csv", true, []symbol{
 		{"ErrBareQuote", &encoding_csv.ErrBareQuote, true},
@@ -415,7 +433,7 @@ var libraryTables = []table{
 		{"ParseError", (*encoding_csv.ParseError)(nil), false},
 		{"Reader", (*encoding_csv.Reader)(nil), false},
 		{"Writer", (*encoding_csv.Writer)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"encoding/hex", true, []symbol{
 		{"AppendDecode", encoding_hex.AppendDecode, false},
 		{"AppendEncode", encoding_hex.AppendEncode, false},
@@ -431,7 +449,7 @@ var libraryTables = []table{
 		{"InvalidByteError", (*encoding_hex.InvalidByteError)(nil), false},
 		{"NewDecoder", encoding_hex.NewDecoder, false},
 		{"NewEncoder", encoding_hex.NewEncoder, false},
-	}},
+	}, []func(Object) any{}},
 	{"encoding/json", true, []symbol{
 		{"Compact", encoding_json.Compact, false},
 		{"Decoder", (*encoding_json.Decoder)(nil), false},
@@ -458,6 +476,9 @@ var libraryTables = []table{
 		{"UnsupportedTypeError", (*encoding_json.UnsupportedTypeError)(nil), false},
 		{"UnsupportedValueError", (*encoding_json.UnsupportedValueError)(nil), false},
 		{"Valid", encoding_json.Valid, false},
+	}, []func(Object) any{
+		func(o Object) any { return encoding_json_Marshaler{o} },
+		func(o Object) any { return encoding_json_Unmarshaler{o} },
 	}},
 	{"errors", true, []symbol{
 		{"As", errors.As, false},
@@ -466,7 +487,7 @@ var libraryTables = []table{
 		{"Join", errors.Join, false},
 		{"New", errors.New, false},
 		{"Unwrap", errors.Unwrap, false},
-	}},
+	}, []func(Object) any{}},
 	{"flag", true, []symbol{
 		{"Arg", flag.Arg, false},
 		{"Args", flag.Args, false},
@@ -509,6 +530,9 @@ var libraryTables = []table{
 		{"Var", flag.Var, false},
 		{"Visit", flag.Visit, false},
 		{"VisitAll", flag.VisitAll, false},
+	}, []func(Object) any{
+		func(o Object) any { return flag_Getter{o} },
+		func(o Object) any { return flag_Value{o} },
 	}},
 	{"fmt", true, []symbol{
 		{"Append", fmt.Append, false},
@@ -540,6 +564,13 @@ var libraryTables = []table{
 		{"Sscanln", fmt.Sscanln, false},
 		{"State", (*fmt.State)(nil), false},
 		{"Stringer", (*fmt.Stringer)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return fmt_Formatter{o} },
+		func(o Object) any { return fmt_GoStringer{o} },
+		func(o Object) any { return fmt_ScanState{o} },
+		func(o Object) any { return fmt_Scanner{o} },
+		func(o Object) any { return fmt_State{o} },
+		func(o Object) any { return fmt_Stringer{o} },
 	}},
 	{"golang.org/x/image/font", false, []symbol{
 		{"Face", (*golang_org_x_image_font.Face)(nil), false},
@@ -547,10 +578,10 @@ var libraryTables = []table{
 		{"Metrics", (*golang_org_x_image_font.Metrics)(nil), false},
 		{"Style", (*golang_org_x_image_font.Style)(nil), false},
 		{"Weight", (*golang_org_x_image_font.Weight)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"golang.org/x/image/font/opentype", false, []symbol{
 		{"Font", (*golang_org_x_image_font_opentype.Font)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"golang.org/x/image/font/sfnt", false, []symbol{
 		{"Buffer", (*golang_org_x_image_font_sfnt.Buffer)(nil), false},
 		{"Font", (*golang_org_x_image_font_sfnt.Font)(nil), false},
@@ -562,16 +593,16 @@ var libraryTables = []table{
 		{"SegmentOp", (*golang_org_x_image_font_sfnt.SegmentOp)(nil), false},
 		{"Segments", (*golang_org_x_image_font_sfnt.Segments)(nil), false},
 		{"Units", (*golang_org_x_image_font_sfnt.Units)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"golang.org/x/image/math/fixed", false, []symbol{
 		{"Int26_6", (*golang_org_x_image_math_fixed.Int26_6)(nil), false},
 		{"Point26_6", (*golang_org_x_image_math_fixed.Point26_6)(nil), false},
 		{"Rectangle26_6", (*golang_org_x_image_math_fixed.Rectangle26_6)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/blas", false, []symbol{
 		{"Diag", (*gonum_blas.Diag)(nil), false},
 		{"Uplo", (*gonum_blas.Uplo)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/blas/blas64", false, []symbol{
 		{"Band", (*gonum_blas_blas64.Band)(nil), false},
 		{"BandCols", (*gonum_blas_blas64.BandCols)(nil), false},
@@ -586,11 +617,11 @@ var libraryTables = []table{
 		{"TriangularBandCols", (*gonum_blas_blas64.TriangularBandCols)(nil), false},
 		{"TriangularCols", (*gonum_blas_blas64.TriangularCols)(nil), false},
 		{"Vector", (*gonum_blas_blas64.Vector)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/blas/cblas128", false, []symbol{
 		{"General", (*gonum_blas_cblas128.General)(nil), false},
 		{"GeneralCols", (*gonum_blas_cblas128.GeneralCols)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/diff/fd", true, []symbol{
 		{"Backward", &gonum_diff_fd.Backward, true},
 		{"Backward2nd", &gonum_diff_fd.Backward2nd, true},
@@ -608,7 +639,7 @@ var libraryTables = []table{
 		{"Laplacian", gonum_diff_fd.Laplacian, false},
 		{"Point", (*gonum_diff_fd.Point)(nil), false},
 		{"Settings", (*gonum_diff_fd.Settings)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/dsp/fourier", true, []symbol{
 		{"CmplxFFT", (*gonum_dsp_fourier.CmplxFFT)(nil), false},
 		{"CoefficientsRadix2", gonum_dsp_fourier.CoefficientsRadix2, false},
@@ -628,7 +659,7 @@ var libraryTables = []table{
 		{"SequenceRadix4", gonum_dsp_fourier.SequenceRadix4, false},
 		{"TrimRadix2", gonum_dsp_fourier.TrimRadix2, false},
 		{"TrimRadix4", gonum_dsp_fourier.TrimRadix4, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/dsp/window", true, []symbol{
 		{"BartlettHann", gonum_dsp_window.BartlettHann, false},
 		{"BartlettHannComplex", gonum_dsp_window.BartlettHannComplex, false},
@@ -658,7 +689,7 @@ var libraryTables = []table{
 		{"TriangularComplex", gonum_dsp_window.TriangularComplex, false},
 		{"Tukey", (*gonum_dsp_window.Tukey)(nil), false},
 		{"Values", (*gonum_dsp_window.Values)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/floats", true, []symbol{
 		{"Add", gonum_floats.Add, false},
 		{"AddConst", gonum_floats.AddConst, false},
@@ -702,7 +733,7 @@ var libraryTables = []table{
 		{"Sum", gonum_floats.Sum, false},
 		{"SumCompensated", gonum_floats.SumCompensated, false},
 		{"Within", gonum_floats.Within, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/floats/scalar", true, []symbol{
 		{"EqualWithinAbs", gonum_floats_scalar.EqualWithinAbs, false},
 		{"EqualWithinAbsOrRel", gonum_floats_scalar.EqualWithinAbsOrRel, false},
@@ -714,18 +745,21 @@ var libraryTables = []table{
 		{"Round", gonum_floats_scalar.Round, false},
 		{"RoundEven", gonum_floats_scalar.RoundEven, false},
 		{"Same", gonum_floats_scalar.Same, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/integrate", true, []symbol{
 		{"Romberg", gonum_integrate.Romberg, false},
 		{"Simpsons", gonum_integrate.Simpsons, false},
 		{"Trapezoidal", gonum_integrate.Trapezoidal, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/integrate/quad", true, []symbol{
 		{"Fixed", gonum_integrate_quad.Fixed, false},
 		{"FixedLocationSingler", (*gonum_integrate_quad.FixedLocationSingler)(nil), false},
 		{"FixedLocationer", (*gonum_integrate_quad.FixedLocationer)(nil), false},
 		{"Hermite", (*gonum_integrate_quad.Hermite)(nil), false},
 		{"Legendre", (*gonum_integrate_quad.Legendre)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_integrate_quad_FixedLocationSingler{o} },
+		func(o Object) any { return gonum_integrate_quad_FixedLocationer{o} },
 	}},
 	{"gonum.org/v1/gonum/interp", true, []symbol{
 		{"AkimaSpline", (*gonum_interp.AkimaSpline)(nil), false},
@@ -742,13 +776,18 @@ var libraryTables = []table{
 		{"PiecewiseCubic", (*gonum_interp.PiecewiseCubic)(nil), false},
 		{"PiecewiseLinear", (*gonum_interp.PiecewiseLinear)(nil), false},
 		{"Predictor", (*gonum_interp.Predictor)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_interp_DerivativePredictor{o} },
+		func(o Object) any { return gonum_interp_FittablePredictor{o} },
+		func(o Object) any { return gonum_interp_Fitter{o} },
+		func(o Object) any { return gonum_interp_Predictor{o} },
 	}},
 	{"gonum.org/v1/gonum/lapack", false, []symbol{
 		{"MatrixNorm", (*gonum_lapack.MatrixNorm)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/lapack/lapack64", false, []symbol{
 		{"Tridiagonal", (*gonum_lapack_lapack64.Tridiagonal)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/mat", true, []symbol{
 		{"BandCholesky", (*gonum_mat.BandCholesky)(nil), false},
 		{"BandDense", (*gonum_mat.BandDense)(nil), false},
@@ -895,6 +934,54 @@ var libraryTables = []table{
 		{"VecDense", (*gonum_mat.VecDense)(nil), false},
 		{"VecDenseCopyOf", gonum_mat.VecDenseCopyOf, false},
 		{"Vector", (*gonum_mat.Vector)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_mat_Banded{o} },
+		func(o Object) any { return gonum_mat_CMatrix{o} },
+		func(o Object) any { return gonum_mat_CUntransposer{o} },
+		func(o Object) any { return gonum_mat_ClonerFrom{o} },
+		func(o Object) any { return gonum_mat_ColNonZeroDoer{o} },
+		func(o Object) any { return gonum_mat_ColViewer{o} },
+		func(o Object) any { return gonum_mat_Copier{o} },
+		func(o Object) any { return gonum_mat_Diagonal{o} },
+		func(o Object) any { return gonum_mat_Grower{o} },
+		func(o Object) any { return gonum_mat_Matrix{o} },
+		func(o Object) any { return gonum_mat_Mutable{o} },
+		func(o Object) any { return gonum_mat_MutableBanded{o} },
+		func(o Object) any { return gonum_mat_MutableDiagonal{o} },
+		func(o Object) any { return gonum_mat_MutableSymBanded{o} },
+		func(o Object) any { return gonum_mat_MutableSymmetric{o} },
+		func(o Object) any { return gonum_mat_MutableTriBanded{o} },
+		func(o Object) any { return gonum_mat_MutableTriangular{o} },
+		func(o Object) any { return gonum_mat_MutableVector{o} },
+		func(o Object) any { return gonum_mat_NonZeroDoer{o} },
+		func(o Object) any { return gonum_mat_Normer{o} },
+		func(o Object) any { return gonum_mat_RawBander{o} },
+		func(o Object) any { return gonum_mat_RawCMatrixer{o} },
+		func(o Object) any { return gonum_mat_RawColViewer{o} },
+		func(o Object) any { return gonum_mat_RawMatrixSetter{o} },
+		func(o Object) any { return gonum_mat_RawMatrixer{o} },
+		func(o Object) any { return gonum_mat_RawRowViewer{o} },
+		func(o Object) any { return gonum_mat_RawSymBander{o} },
+		func(o Object) any { return gonum_mat_RawSymmetricer{o} },
+		func(o Object) any { return gonum_mat_RawTriBander{o} },
+		func(o Object) any { return gonum_mat_RawTriangular{o} },
+		func(o Object) any { return gonum_mat_RawTridiagonaler{o} },
+		func(o Object) any { return gonum_mat_RawVectorer{o} },
+		func(o Object) any { return gonum_mat_Reseter{o} },
+		func(o Object) any { return gonum_mat_RowNonZeroDoer{o} },
+		func(o Object) any { return gonum_mat_RowViewer{o} },
+		func(o Object) any { return gonum_mat_SolveToer{o} },
+		func(o Object) any { return gonum_mat_SymBanded{o} },
+		func(o Object) any { return gonum_mat_Symmetric{o} },
+		func(o Object) any { return gonum_mat_Tracer{o} },
+		func(o Object) any { return gonum_mat_TriBanded{o} },
+		func(o Object) any { return gonum_mat_Triangular{o} },
+		func(o Object) any { return gonum_mat_UnConjTransposer{o} },
+		func(o Object) any { return gonum_mat_UntransposeBander{o} },
+		func(o Object) any { return gonum_mat_UntransposeTriBander{o} },
+		func(o Object) any { return gonum_mat_UntransposeTrier{o} },
+		func(o Object) any { return gonum_mat_Untransposer{o} },
+		func(o Object) any { return gonum_mat_Vector{o} },
 	}},
 	{"gonum.org/v1/gonum/mathext", true, []symbol{
 		{"AiryAi", gonum_mathext.AiryAi, false},
@@ -921,7 +1008,7 @@ var libraryTables = []table{
 		{"NormalQuantile", gonum_mathext.NormalQuantile, false},
 		{"RegIncBeta", gonum_mathext.RegIncBeta, false},
 		{"Zeta", gonum_mathext.Zeta, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/optimize", true, []symbol{
 		{"ArmijoConditionMet", gonum_optimize.ArmijoConditionMet, false},
 		{"Available", (*gonum_optimize.Available)(nil), false},
@@ -979,10 +1066,19 @@ var libraryTables = []table{
 		{"StrongWolfeConditionsMet", gonum_optimize.StrongWolfeConditionsMet, false},
 		{"Task", (*gonum_optimize.Task)(nil), false},
 		{"WeakWolfeConditionsMet", gonum_optimize.WeakWolfeConditionsMet, false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_optimize_CGVariant{o} },
+		func(o Object) any { return gonum_optimize_Converger{o} },
+		func(o Object) any { return gonum_optimize_Linesearcher{o} },
+		func(o Object) any { return gonum_optimize_Method{o} },
+		func(o Object) any { return gonum_optimize_NextDirectioner{o} },
+		func(o Object) any { return gonum_optimize_Recorder{o} },
+		func(o Object) any { return gonum_optimize_Statuser{o} },
+		func(o Object) any { return gonum_optimize_StepSizer{o} },
 	}},
 	{"gonum.org/v1/gonum/spatial/r1", false, []symbol{
 		{"Interval", (*gonum_spatial_r1.Interval)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/stat", true, []symbol{
 		{"Bhattacharyya", gonum_stat.Bhattacharyya, false},
 		{"BivariateMoment", gonum_stat.BivariateMoment, false},
@@ -1034,7 +1130,7 @@ var libraryTables = []table{
 		{"Variance", gonum_stat.Variance, false},
 		{"WassersteinDistance", gonum_stat.WassersteinDistance, false},
 		{"WassersteinDistanceND", gonum_stat.WassersteinDistanceND, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/stat/combin", true, []symbol{
 		{"Binomial", gonum_stat_combin.Binomial, false},
 		{"Card", gonum_stat_combin.Card, false},
@@ -1056,7 +1152,7 @@ var libraryTables = []table{
 		{"PermutationIndex", gonum_stat_combin.PermutationIndex, false},
 		{"Permutations", gonum_stat_combin.Permutations, false},
 		{"SubFor", gonum_stat_combin.SubFor, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/gonum/stat/distmv", true, []symbol{
 		{"Bhattacharyya", (*gonum_stat_distmv.Bhattacharyya)(nil), false},
 		{"CrossEntropy", (*gonum_stat_distmv.CrossEntropy)(nil), false},
@@ -1085,6 +1181,12 @@ var libraryTables = []table{
 		{"StudentsT", (*gonum_stat_distmv.StudentsT)(nil), false},
 		{"Uniform", (*gonum_stat_distmv.Uniform)(nil), false},
 		{"Wasserstein", (*gonum_stat_distmv.Wasserstein)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_stat_distmv_EigenSym{o} },
+		func(o Object) any { return gonum_stat_distmv_LogProber{o} },
+		func(o Object) any { return gonum_stat_distmv_Quantiler{o} },
+		func(o Object) any { return gonum_stat_distmv_RandLogProber{o} },
+		func(o Object) any { return gonum_stat_distmv_Rander{o} },
 	}},
 	{"gonum.org/v1/gonum/stat/distuv", true, []symbol{
 		{"AlphaStable", (*gonum_stat_distuv.AlphaStable)(nil), false},
@@ -1122,6 +1224,11 @@ var libraryTables = []table{
 		{"UnitNormal", &gonum_stat_distuv.UnitNormal, true},
 		{"UnitUniform", &gonum_stat_distuv.UnitUniform, true},
 		{"Weibull", (*gonum_stat_distuv.Weibull)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return gonum_stat_distuv_LogProber{o} },
+		func(o Object) any { return gonum_stat_distuv_Quantiler{o} },
+		func(o Object) any { return gonum_stat_distuv_RandLogProber{o} },
+		func(o Object) any { return gonum_stat_distuv_Rander{o} },
 	}},
 	{"gonum.org/v1/plot", true, []symbol{
 		{"Align", plot.Align, false},
@@ -1151,6 +1258,20 @@ var libraryTables = []table{
 		{"UTCUnixTime", &plot.UTCUnixTime, true},
 		{"UnixTimeIn", plot.UnixTimeIn, false},
 		{"Version", plot.Version, false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_DataRanger{o} },
+		func(o Object) any { return plot_GlyphBoxer{o} },
+		func(o Object) any { return plot_Normalizer{o} },
+		func(o Object) any { return plot_Plotter{o} },
+		func(o Object) any { return plot_Thumbnailer{o} },
+		func(o Object) any { return plot_Ticker{o} },
+		func(o Object) any { return plot_PlotterDataRanger{o} },
+		func(o Object) any { return plot_PlotterGlyphBoxer{o} },
+		func(o Object) any { return plot_PlotterDataRangerGlyphBoxer{o} },
+		func(o Object) any { return plot_PlotterThumbnailer{o} },
+		func(o Object) any { return plot_PlotterDataRangerThumbnailer{o} },
+		func(o Object) any { return plot_PlotterGlyphBoxerThumbnailer{o} },
+		func(o Object) any { return plot_PlotterDataRangerGlyphBoxerThumbnailer{o} },
 	}},
 	{"gonum.org/v1/plot/font", true, []symbol{
 		{"Cache", (*plot_font.Cache)(nil), false},
@@ -1166,7 +1287,7 @@ var libraryTables = []table{
 		{"Points", plot_font.Points, false},
 		{"Typeface", (*plot_font.Typeface)(nil), false},
 		{"Variant", (*plot_font.Variant)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/plot/palette", true, []symbol{
 		{"ColorMap", (*plot_palette.ColorMap)(nil), false},
 		{"DivergingColorMap", (*plot_palette.DivergingColorMap)(nil), false},
@@ -1182,6 +1303,11 @@ var libraryTables = []table{
 		{"Radial", plot_palette.Radial, false},
 		{"Rainbow", plot_palette.Rainbow, false},
 		{"Reverse", plot_palette.Reverse, false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_palette_ColorMap{o} },
+		func(o Object) any { return plot_palette_DivergingColorMap{o} },
+		func(o Object) any { return plot_palette_DivergingPalette{o} },
+		func(o Object) any { return plot_palette_Palette{o} },
 	}},
 	{"gonum.org/v1/plot/palette/moreland", true, []symbol{
 		{"BlackBody", plot_palette_moreland.BlackBody, false},
@@ -1195,7 +1321,7 @@ var libraryTables = []table{
 		{"SmoothGreenPurple", plot_palette_moreland.SmoothGreenPurple, false},
 		{"SmoothGreenRed", plot_palette_moreland.SmoothGreenRed, false},
 		{"SmoothPurpleOrange", plot_palette_moreland.SmoothPurpleOrange, false},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/plot/plotter", true, []symbol{
 		{"BarChart", (*plot_plotter.BarChart)(nil), false},
 		{"BoxPlot", (*plot_plotter.BoxPlot)(nil), false},
@@ -1279,6 +1405,19 @@ var libraryTables = []table{
 		{"YErrorer", (*plot_plotter.YErrorer)(nil), false},
 		{"YErrors", (*plot_plotter.YErrors)(nil), false},
 		{"YValues", (*plot_plotter.YValues)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_plotter_FieldXY{o} },
+		func(o Object) any { return plot_plotter_GridXYZ{o} },
+		func(o Object) any { return plot_plotter_Labeller{o} },
+		func(o Object) any { return plot_plotter_Valuer{o} },
+		func(o Object) any { return plot_plotter_XErrorer{o} },
+		func(o Object) any { return plot_plotter_XYLabeller{o} },
+		func(o Object) any { return plot_plotter_XYZer{o} },
+		func(o Object) any { return plot_plotter_XYer{o} },
+		func(o Object) any { return plot_plotter_YErrorer{o} },
+		func(o Object) any { return plot_plotter_XYerXErrorer{o} },
+		func(o Object) any { return plot_plotter_XYerYErrorer{o} },
+		func(o Object) any { return plot_plotter_XYerXErrorerYErrorer{o} },
 	}},
 	{"gonum.org/v1/plot/plotutil", true, []symbol{
 		{"AddBoxPlots", plot_plotutil.AddBoxPlots, false},
@@ -1301,7 +1440,7 @@ var libraryTables = []table{
 		{"NewErrorPoints", plot_plotutil.NewErrorPoints, false},
 		{"Shape", plot_plotutil.Shape, false},
 		{"SoftColors", &plot_plotutil.SoftColors, true},
-	}},
+	}, []func(Object) any{}},
 	{"gonum.org/v1/plot/text", true, []symbol{
 		{"Handler", (*plot_text.Handler)(nil), false},
 		{"Latex", (*plot_text.Latex)(nil), false},
@@ -1309,6 +1448,8 @@ var libraryTables = []table{
 		{"Style", (*plot_text.Style)(nil), false},
 		{"XAlignment", (*plot_text.XAlignment)(nil), false},
 		{"YAlignment", (*plot_text.YAlignment)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_text_Handler{o} },
 	}},
 	{"gonum.org/v1/plot/vg", true, []symbol{
 		{"Canvas", (*plot_vg.Canvas)(nil), false},
@@ -1323,6 +1464,10 @@ var libraryTables = []table{
 		{"Point", (*plot_vg.Point)(nil), false},
 		{"Points", plot_vg.Points, false},
 		{"Rectangle", (*plot_vg.Rectangle)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_vg_Canvas{o} },
+		func(o Object) any { return plot_vg_CanvasSizer{o} },
+		func(o Object) any { return plot_vg_CanvasWriterTo{o} },
 	}},
 	{"gonum.org/v1/plot/vg/draw", true, []symbol{
 		{"BoxGlyph", (*plot_vg_draw.BoxGlyph)(nil), false},
@@ -1349,6 +1494,8 @@ var libraryTables = []table{
 		{"TriangleGlyph", (*plot_vg_draw.TriangleGlyph)(nil), false},
 		{"XAlignment", (*plot_vg_draw.XAlignment)(nil), false},
 		{"YAlignment", (*plot_vg_draw.YAlignment)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return plot_vg_draw_GlyphDrawer{o} },
 	}},
 	{"hash", true, []symbol{
 		{"Cloner", (*hash.Cloner)(nil), false},
@@ -1356,6 +1503,12 @@ var libraryTables = []table{
 		{"Hash32", (*hash.Hash32)(nil), false},
 		{"Hash64", (*hash.Hash64)(nil), false},
 		{"XOF", (*hash.XOF)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return hash_Cloner{o} },
+		func(o Object) any { return hash_Hash{o} },
+		func(o Object) any { return hash_Hash32{o} },
+		func(o Object) any { return hash_Hash64{o} },
+		func(o Object) any { return hash_XOF{o} },
 	}},
 	{"hash/crc32", true, []symbol{
 		{"Checksum", hash_crc32.Checksum, false},
@@ -1366,7 +1519,7 @@ var libraryTables = []table{
 		{"NewIEEE", hash_crc32.NewIEEE, false},
 		{"Table", (*hash_crc32.Table)(nil), false},
 		{"Update", hash_crc32.Update, false},
-	}},
+	}, []func(Object) any{}},
 	{"hash/fnv", true, []symbol{
 		{"New128", hash_fnv.New128, false},
 		{"New128a", hash_fnv.New128a, false},
@@ -1374,11 +1527,11 @@ var libraryTables = []table{
 		{"New32a", hash_fnv.New32a, false},
 		{"New64", hash_fnv.New64, false},
 		{"New64a", hash_fnv.New64a, false},
-	}},
+	}, []func(Object) any{}},
 	{"html", true, []symbol{
 		{"EscapeString", html.EscapeString, false},
 		{"UnescapeString", html.UnescapeString, false},
-	}},
+	}, []func(Object) any{}},
 	{"image", true, []symbol{
 		{"Alpha", (*image.Alpha)(nil), false},
 		{"Alpha16", (*image.Alpha16)(nil), false},
@@ -1425,6 +1578,10 @@ var libraryTables = []table{
 		{"YCbCrSubsampleRatio", (*image.YCbCrSubsampleRatio)(nil), false},
 		{"ZP", &image.ZP, true},
 		{"ZR", &image.ZR, true},
+	}, []func(Object) any{
+		func(o Object) any { return image_Image{o} },
+		func(o Object) any { return image_PalettedImage{o} },
+		func(o Object) any { return image_RGBA64Image{o} },
 	}},
 	{"image/color", true, []symbol{
 		{"Alpha", (*image_color.Alpha)(nil), false},
@@ -1461,11 +1618,14 @@ var libraryTables = []table{
 		{"YCbCr", (*image_color.YCbCr)(nil), false},
 		{"YCbCrModel", &image_color.YCbCrModel, true},
 		{"YCbCrToRGB", image_color.YCbCrToRGB, false},
+	}, []func(Object) any{
+		func(o Object) any { return image_color_Color{o} },
+		func(o Object) any { return image_color_Model{o} },
 	}},
 	{"image/color/palette", true, []symbol{
 		{"Plan9", &image_color_palette.Plan9, true},
 		{"WebSafe", &image_color_palette.WebSafe, true},
-	}},
+	}, []func(Object) any{}},
 	{"image/draw", true, []symbol{
 		{"Draw", image_draw.Draw, false},
 		{"DrawMask", image_draw.DrawMask, false},
@@ -1475,6 +1635,11 @@ var libraryTables = []table{
 		{"Op", (*image_draw.Op)(nil), false},
 		{"Quantizer", (*image_draw.Quantizer)(nil), false},
 		{"RGBA64Image", (*image_draw.RGBA64Image)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return image_draw_Drawer{o} },
+		func(o Object) any { return image_draw_Image{o} },
+		func(o Object) any { return image_draw_Quantizer{o} },
+		func(o Object) any { return image_draw_RGBA64Image{o} },
 	}},
 	{"image/gif", true, []symbol{
 		{"Decode", image_gif.Decode, false},
@@ -1484,7 +1649,7 @@ var libraryTables = []table{
 		{"EncodeAll", image_gif.EncodeAll, false},
 		{"GIF", (*image_gif.GIF)(nil), false},
 		{"Options", (*image_gif.Options)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"image/jpeg", true, []symbol{
 		{"Decode", image_jpeg.Decode, false},
 		{"DecodeConfig", image_jpeg.DecodeConfig, false},
@@ -1493,6 +1658,8 @@ var libraryTables = []table{
 		{"Options", (*image_jpeg.Options)(nil), false},
 		{"Reader", (*image_jpeg.Reader)(nil), false},
 		{"UnsupportedError", (*image_jpeg.UnsupportedError)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return image_jpeg_Reader{o} },
 	}},
 	{"image/png", true, []symbol{
 		{"CompressionLevel", (*image_png.CompressionLevel)(nil), false},
@@ -1504,6 +1671,8 @@ var libraryTables = []table{
 		{"EncoderBufferPool", (*image_png.EncoderBufferPool)(nil), false},
 		{"FormatError", (*image_png.FormatError)(nil), false},
 		{"UnsupportedError", (*image_png.UnsupportedError)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return image_png_EncoderBufferPool{o} },
 	}},
 	{"io", true, []symbol{
 		{"ByteReader", (*io.ByteReader)(nil), false},
@@ -1555,6 +1724,29 @@ var libraryTables = []table{
 		{"Writer", (*io.Writer)(nil), false},
 		{"WriterAt", (*io.WriterAt)(nil), false},
 		{"WriterTo", (*io.WriterTo)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return io_ByteReader{o} },
+		func(o Object) any { return io_ByteScanner{o} },
+		func(o Object) any { return io_ByteWriter{o} },
+		func(o Object) any { return io_Closer{o} },
+		func(o Object) any { return io_ReadCloser{o} },
+		func(o Object) any { return io_ReadSeekCloser{o} },
+		func(o Object) any { return io_ReadSeeker{o} },
+		func(o Object) any { return io_ReadWriteCloser{o} },
+		func(o Object) any { return io_ReadWriteSeeker{o} },
+		func(o Object) any { return io_ReadWriter{o} },
+		func(o Object) any { return io_Reader{o} },
+		func(o Object) any { return io_ReaderAt{o} },
+		func(o Object) any { return io_ReaderFrom{o} },
+		func(o Object) any { return io_RuneReader{o} },
+		func(o Object) any { return io_RuneScanner{o} },
+		func(o Object) any { return io_Seeker{o} },
+		func(o Object) any { return io_StringWriter{o} },
+		func(o Object) any { return io_WriteCloser{o} },
+		func(o Object) any { return io_WriteSeeker{o} },
+		func(o Object) any { return io_Writer{o} },
+		func(o Object) any { return io_WriterAt{o} },
+		func(o Object) any { return io_WriterTo{o} },
 	}},
 	{"io/fs", true, []symbol{
 		{"DirEntry", (*io_fs.DirEntry)(nil), false},
@@ -1590,6 +1782,18 @@ var libraryTables = []table{
 		{"ValidPath", io_fs.ValidPath, false},
 		{"WalkDir", io_fs.WalkDir, false},
 		{"WalkDirFunc", (*io_fs.WalkDirFunc)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return io_fs_DirEntry{o} },
+		func(o Object) any { return io_fs_FS{o} },
+		func(o Object) any { return io_fs_File{o} },
+		func(o Object) any { return io_fs_FileInfo{o} },
+		func(o Object) any { return io_fs_GlobFS{o} },
+		func(o Object) any { return io_fs_ReadDirFS{o} },
+		func(o Object) any { return io_fs_ReadDirFile{o} },
+		func(o Object) any { return io_fs_ReadFileFS{o} },
+		func(o Object) any { return io_fs_ReadLinkFS{o} },
+		func(o Object) any { return io_fs_StatFS{o} },
+		func(o Object) any { return io_fs_SubFS{o} },
 	}},
 	{"io/ioutil", true, []symbol{
 		{"Discard", &io_ioutil.Discard, true},
@@ -1600,8 +1804,8 @@ var libraryTables = []table{
 		{"TempDir", io_ioutil.TempDir, false},
 		{"TempFile", io_ioutil.TempFile, false},
 		{"WriteFile", io_ioutil.WriteFile, false},
-	}},
-	{"iter", true, []symbol{}},
+	}, []func(Object) any{}},
+	{"iter", true, []symbol{}, []func(Object) any{}},
 	{"log", true, []symbol{
 		{"Default", log.Default, false},
 		{"Fatal", log.Fatal, false},
@@ -1622,8 +1826,8 @@ var libraryTables = []table{
 		{"SetOutput", log.SetOutput, false},
 		{"SetPrefix", log.SetPrefix, false},
 		{"Writer", log.Writer, false},
-	}},
-	{"maps", true, []symbol{}},
+	}, []func(Object) any{}},
+	{"maps", true, []symbol{}, []func(Object) any{}},
 	{"math", true, []symbol{
 		{"Abs", math.Abs, false},
 		{"Acos", math.Acos, false},
@@ -1692,7 +1896,7 @@ var libraryTables = []table{
 		{"Y0", math.Y0, false},
 		{"Y1", math.Y1, false},
 		{"Yn", math.Yn, false},
-	}},
+	}, []func(Object) any{}},
 	{"math/big", true, []symbol{
 		{"Accuracy", (*math_big.Accuracy)(nil), false},
 		{"ErrNaN", (*math_big.ErrNaN)(nil), false},
@@ -1706,7 +1910,7 @@ var libraryTables = []table{
 		{"Rat", (*math_big.Rat)(nil), false},
 		{"RoundingMode", (*math_big.RoundingMode)(nil), false},
 		{"Word", (*math_big.Word)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"math/bits", true, []symbol{
 		{"Add", math_bits.Add, false},
 		{"Add32", math_bits.Add32, false},
@@ -1757,7 +1961,7 @@ var libraryTables = []table{
 		{"TrailingZeros32", math_bits.TrailingZeros32, false},
 		{"TrailingZeros64", math_bits.TrailingZeros64, false},
 		{"TrailingZeros8", math_bits.TrailingZeros8, false},
-	}},
+	}, []func(Object) any{}},
 	{"math/cmplx", true, []symbol{
 		{"Abs", math_cmplx.Abs, false},
 		{"Acos", math_cmplx.Acos, false},
@@ -1786,7 +1990,7 @@ var libraryTables = []table{
 		{"Sqrt", math_cmplx.Sqrt, false},
 		{"Tan", math_cmplx.Tan, false},
 		{"Tanh", math_cmplx.Tanh, false},
-	}},
+	}, []func(Object) any{}},
 	{"math/rand", true, []symbol{
 		{"ExpFloat64", math_rand.ExpFloat64, false},
 		{"Float32", math_rand.Float32, false},
@@ -1811,6 +2015,9 @@ var libraryTables = []table{
 		{"Uint32", math_rand.Uint32, false},
 		{"Uint64", math_rand.Uint64, false},
 		{"Zipf", (*math_rand.Zipf)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return math_rand_Source{o} },
+		func(o Object) any { return math_rand_Source64{o} },
 	}},
 	{"math/rand/v2", true, []symbol{
 		{"ChaCha8", (*math_rand_v2.ChaCha8)(nil), false},
@@ -1840,6 +2047,8 @@ var libraryTables = []table{
 		{"Uint64N", math_rand_v2.Uint64N, false},
 		{"UintN", math_rand_v2.UintN, false},
 		{"Zipf", (*math_rand_v2.Zipf)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return math_rand_v2_Source{o} },
 	}},
 	{"mime/multipart", false, []symbol{
 		{"File", (*mime_multipart.File)(nil), false},
@@ -1847,7 +2056,7 @@ var libraryTables = []table{
 		{"Form", (*mime_multipart.Form)(nil), false},
 		{"Part", (*mime_multipart.Part)(nil), false},
 		{"Reader", (*mime_multipart.Reader)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"net", false, []symbol{
 		{"Addr", (*net.Addr)(nil), false},
 		{"Conn", (*net.Conn)(nil), false},
@@ -1855,7 +2064,7 @@ var libraryTables = []table{
 		{"IPMask", (*net.IPMask)(nil), false},
 		{"IPNet", (*net.IPNet)(nil), false},
 		{"Listener", (*net.Listener)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"net/http", true, []symbol{
 		{"AllowQuerySemicolons", net_http.AllowQuerySemicolons, false},
 		{"CanonicalHeaderKey", net_http.CanonicalHeaderKey, false},
@@ -1960,10 +2169,21 @@ var libraryTables = []table{
 		{"StripPrefix", net_http.StripPrefix, false},
 		{"TimeoutHandler", net_http.TimeoutHandler, false},
 		{"Transport", (*net_http.Transport)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return net_http_CloseNotifier{o} },
+		func(o Object) any { return net_http_CookieJar{o} },
+		func(o Object) any { return net_http_File{o} },
+		func(o Object) any { return net_http_FileSystem{o} },
+		func(o Object) any { return net_http_Flusher{o} },
+		func(o Object) any { return net_http_Handler{o} },
+		func(o Object) any { return net_http_Hijacker{o} },
+		func(o Object) any { return net_http_Pusher{o} },
+		func(o Object) any { return net_http_ResponseWriter{o} },
+		func(o Object) any { return net_http_RoundTripper{o} },
 	}},
 	{"net/textproto", false, []symbol{
 		{"MIMEHeader", (*net_textproto.MIMEHeader)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"net/url", true, []symbol{
 		{"Error", (*net_url.Error)(nil), false},
 		{"EscapeError", (*net_url.EscapeError)(nil), false},
@@ -1981,7 +2201,7 @@ var libraryTables = []table{
 		{"UserPassword", net_url.UserPassword, false},
 		{"Userinfo", (*net_url.Userinfo)(nil), false},
 		{"Values", (*net_url.Values)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"os", true, []symbol{
 		{"Args", &os.Args, true},
 		{"Chdir", os.Chdir, false},
@@ -2073,6 +2293,8 @@ var libraryTables = []table{
 		{"UserConfigDir", os.UserConfigDir, false},
 		{"UserHomeDir", os.UserHomeDir, false},
 		{"WriteFile", os.WriteFile, false},
+	}, []func(Object) any{
+		func(o Object) any { return os_Signal{o} },
 	}},
 	{"os/exec", true, []symbol{
 		{"Cmd", (*os_exec.Cmd)(nil), false},
@@ -2084,7 +2306,7 @@ var libraryTables = []table{
 		{"Error", (*os_exec.Error)(nil), false},
 		{"ExitError", (*os_exec.ExitError)(nil), false},
 		{"LookPath", os_exec.LookPath, false},
-	}},
+	}, []func(Object) any{}},
 	{"path", true, []symbol{
 		{"Base", path.Base, false},
 		{"Clean", path.Clean, false},
@@ -2095,7 +2317,7 @@ var libraryTables = []table{
 		{"Join", path.Join, false},
 		{"Match", path.Match, false},
 		{"Split", path.Split, false},
-	}},
+	}, []func(Object) any{}},
 	{"path/filepath", true, []symbol{
 		{"Abs", path_filepath.Abs, false},
 		{"Base", path_filepath.Base, false},
@@ -2122,7 +2344,7 @@ var libraryTables = []table{
 		{"Walk", path_filepath.Walk, false},
 		{"WalkDir", path_filepath.WalkDir, false},
 		{"WalkFunc", (*path_filepath.WalkFunc)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"reflect", true, []symbol{
 		{"Append", reflect.Append, false},
 		{"AppendSlice", reflect.AppendSlice, false},
@@ -2164,7 +2386,7 @@ var libraryTables = []table{
 		{"ValueOf", reflect.ValueOf, false},
 		{"VisibleFields", reflect.VisibleFields, false},
 		{"Zero", reflect.Zero, false},
-	}},
+	}, []func(Object) any{}},
 	{"regexp", true, []symbol{
 		{"Compile", regexp.Compile, false},
 		{"CompilePOSIX", regexp.CompilePOSIX, false},
@@ -2175,7 +2397,7 @@ var libraryTables = []table{
 		{"MustCompilePOSIX", regexp.MustCompilePOSIX, false},
 		{"QuoteMeta", regexp.QuoteMeta, false},
 		{"Regexp", (*regexp.Regexp)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"runtime", true, []symbol{
 		{"BlockProfile", runtime.BlockProfile, false},
 		{"BlockProfileRecord", (*runtime.BlockProfileRecord)(nil), false},
@@ -2224,8 +2446,10 @@ var libraryTables = []table{
 		{"TypeAssertionError", (*runtime.TypeAssertionError)(nil), false},
 		{"UnlockOSThread", runtime.UnlockOSThread, false},
 		{"Version", runtime.Version, false},
+	}, []func(Object) any{
+		func(o Object) any { return runtime_Error{o} },
 	}},
-	{"slices", true, []symbol{}},
+	{"slices", true, []symbol{}, []func(Object) any{}},
 	{"sort", true, []symbol{
 		{"Find", sort.Find, false},
 		{"Float64Slice", (*sort.Float64Slice)(nil), false},
@@ -2249,6 +2473,8 @@ var libraryTables = []table{
 		{"StringSlice", (*sort.StringSlice)(nil), false},
 		{"Strings", sort.Strings, false},
 		{"StringsAreSorted", sort.StringsAreSorted, false},
+	}, []func(Object) any{
+		func(o Object) any { return sort_Interface{o} },
 	}},
 	{"strconv", true, []symbol{
 		{"AppendBool", strconv.AppendBool, false},
@@ -2288,7 +2514,7 @@ var libraryTables = []table{
 		{"QuotedPrefix", strconv.QuotedPrefix, false},
 		{"Unquote", strconv.Unquote, false},
 		{"UnquoteChar", strconv.UnquoteChar, false},
-	}},
+	}, []func(Object) any{}},
 	{"strings", true, []symbol{
 		{"Builder", (*strings.Builder)(nil), false},
 		{"Clone", strings.Clone, false},
@@ -2350,7 +2576,7 @@ var libraryTables = []table{
 		{"TrimRightFunc", strings.TrimRightFunc, false},
 		{"TrimSpace", strings.TrimSpace, false},
 		{"TrimSuffix", strings.TrimSuffix, false},
-	}},
+	}, []func(Object) any{}},
 	{"sync", true, []symbol{
 		{"Cond", (*sync.Cond)(nil), false},
 		{"Locker", (*sync.Locker)(nil), false},
@@ -2362,6 +2588,8 @@ var libraryTables = []table{
 		{"Pool", (*sync.Pool)(nil), false},
 		{"RWMutex", (*sync.RWMutex)(nil), false},
 		{"WaitGroup", (*sync.WaitGroup)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return sync_Locker{o} },
 	}},
 	{"sync/atomic", true, []symbol{
 		{"AddInt32", sync_atomic.AddInt32, false},
@@ -2410,20 +2638,20 @@ var libraryTables = []table{
 		{"Uint64", (*sync_atomic.Uint64)(nil), false},
 		{"Uintptr", (*sync_atomic.Uintptr)(nil), false},
 		{"Value", (*sync_atomic.Value)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"syscall", false, []symbol{
 		{"RawConn", (*syscall.RawConn)(nil), false},
 		{"SysProcAttr", (*syscall.SysProcAttr)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"text/scanner", true, []symbol{
 		{"Position", (*text_scanner.Position)(nil), false},
 		{"Scanner", (*text_scanner.Scanner)(nil), false},
 		{"TokenString", text_scanner.TokenString, false},
-	}},
+	}, []func(Object) any{}},
 	{"text/tabwriter", true, []symbol{
 		{"NewWriter", text_tabwriter.NewWriter, false},
 		{"Writer", (*text_tabwriter.Writer)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"time", true, []symbol{
 		{"After", time.After, false},
 		{"AfterFunc", time.AfterFunc, false},
@@ -2454,7 +2682,7 @@ var libraryTables = []table{
 		{"UnixMilli", time.UnixMilli, false},
 		{"Until", time.Until, false},
 		{"Weekday", (*time.Weekday)(nil), false},
-	}},
+	}, []func(Object) any{}},
 	{"unicode", true, []symbol{
 		{"ASCII_Hex_Digit", &unicode.ASCII_Hex_Digit, true},
 		{"Adlam", &unicode.Adlam, true},
@@ -2740,7 +2968,7 @@ var libraryTables = []table{
 		{"Zl", &unicode.Zl, true},
 		{"Zp", &unicode.Zp, true},
 		{"Zs", &unicode.Zs, true},
-	}},
+	}, []func(Object) any{}},
 	{"unicode/utf16", true, []symbol{
 		{"AppendRune", unicode_utf16.AppendRune, false},
 		{"Decode", unicode_utf16.Decode, false},
@@ -2749,7 +2977,7 @@ var libraryTables = []table{
 		{"EncodeRune", unicode_utf16.EncodeRune, false},
 		{"IsSurrogate", unicode_utf16.IsSurrogate, false},
 		{"RuneLen", unicode_utf16.RuneLen, false},
-	}},
+	}, []func(Object) any{}},
 	{"unicode/utf8", true, []symbol{
 		{"AppendRune", unicode_utf8.AppendRune, false},
 		{"DecodeLastRune", unicode_utf8.DecodeLastRune, false},
@@ -2766,5 +2994,1945 @@ var libraryTables = []table{
 		{"Valid", unicode_utf8.Valid, false},
 		{"ValidRune", unicode_utf8.ValidRune, false},
 		{"ValidString", unicode_utf8.ValidString, false},
-	}},
+	}, []func(Object) any{}},
 }
+
+type archive_tar_FileInfoNames struct{ Object }
+
+func (a archive_tar_FileInfoNames) Gname() (r0 string, r1 error) {
+	a.Object.Call("Gname", &r0, &r1)
+	return
+}
+func (a archive_tar_FileInfoNames) IsDir() (r0 bool)          { a.Object.Call("IsDir", &r0); return }
+func (a archive_tar_FileInfoNames) ModTime() (r0 time.Time)   { a.Object.Call("ModTime", &r0); return }
+func (a archive_tar_FileInfoNames) Mode() (r0 io_fs.FileMode) { a.Object.Call("Mode", &r0); return }
+func (a archive_tar_FileInfoNames) Name() (r0 string)         { a.Object.Call("Name", &r0); return }
+func (a archive_tar_FileInfoNames) Size() (r0 int64)          { a.Object.Call("Size", &r0); return }
+func (a archive_tar_FileInfoNames) Sys() (r0 any)             { a.Object.Call("Sys", &r0); return }
+func (a archive_tar_FileInfoNames) Uname() (r0 string, r1 error) {
+	a.Object.Call("Uname", &r0, &r1)
+	return
+}
+
+type compress_zlib_Resetter struct{ Object }
+
+func (a compress_zlib_Resetter) Reset(p0 io.Reader, p1 []byte) (r0 error) {
+	a.Object.Call("Reset", &p0, &p1, &r0)
+	return
+}
+
+type container_heap_Interface struct{ Object }
+
+func (a container_heap_Interface) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a container_heap_Interface) Less(p0 int, p1 int) (r0 bool) {
+	a.Object.Call("Less", &p0, &p1, &r0)
+	return
+}
+func (a container_heap_Interface) Pop() (r0 any)       { a.Object.Call("Pop", &r0); return }
+func (a container_heap_Interface) Push(p0 any)         { a.Object.Call("Push", &p0); return }
+func (a container_heap_Interface) Swap(p0 int, p1 int) { a.Object.Call("Swap", &p0, &p1); return }
+
+type context_Context struct{ Object }
+
+func (a context_Context) Deadline() (r0 time.Time, r1 bool) {
+	a.Object.Call("Deadline", &r0, &r1)
+	return
+}
+func (a context_Context) Done() (r0 <-chan struct{}) { a.Object.Call("Done", &r0); return }
+func (a context_Context) Err() (r0 error)            { a.Object.Call("Err", &r0); return }
+func (a context_Context) Value(p0 any) (r0 any)      { a.Object.Call("Value", &p0, &r0); return }
+
+type encoding_BinaryAppender struct{ Object }
+
+func (a encoding_BinaryAppender) AppendBinary(p0 []byte) (r0 []byte, r1 error) {
+	a.Object.Call("AppendBinary", &p0, &r0, &r1)
+	return
+}
+
+type encoding_BinaryMarshaler struct{ Object }
+
+func (a encoding_BinaryMarshaler) MarshalBinary() (r0 []byte, r1 error) {
+	a.Object.Call("MarshalBinary", &r0, &r1)
+	return
+}
+
+type encoding_BinaryUnmarshaler struct{ Object }
+
+func (a encoding_BinaryUnmarshaler) UnmarshalBinary(p0 []byte) (r0 error) {
+	a.Object.Call("UnmarshalBinary", &p0, &r0)
+	return
+}
+
+type encoding_TextAppender struct{ Object }
+
+func (a encoding_TextAppender) AppendText(p0 []byte) (r0 []byte, r1 error) {
+	a.Object.Call("AppendText", &p0, &r0, &r1)
+	return
+}
+
+type encoding_TextMarshaler struct{ Object }
+
+func (a encoding_TextMarshaler) MarshalText() (r0 []byte, r1 error) {
+	a.Object.Call("MarshalText", &r0, &r1)
+	return
+}
+
+type encoding_TextUnmarshaler struct{ Object }
+
+func (a encoding_TextUnmarshaler) UnmarshalText(p0 []byte) (r0 error) {
+	a.Object.Call("UnmarshalText", &p0, &r0)
+	return
+}
+
+type encoding_binary_AppendByteOrder struct{ Object }
+
+func (a encoding_binary_AppendByteOrder) AppendUint16(p0 []byte, p1 uint16) (r0 []byte) {
+	a.Object.Call("AppendUint16", &p0, &p1, &r0)
+	return
+}
+func (a encoding_binary_AppendByteOrder) AppendUint32(p0 []byte, p1 uint32) (r0 []byte) {
+	a.Object.Call("AppendUint32", &p0, &p1, &r0)
+	return
+}
+func (a encoding_binary_AppendByteOrder) AppendUint64(p0 []byte, p1 uint64) (r0 []byte) {
+	a.Object.Call("AppendUint64", &p0, &p1, &r0)
+	return
+}
+func (a encoding_binary_AppendByteOrder) String() (r0 string) { a.Object.Call("String", &r0); return }
+
+type encoding_binary_ByteOrder struct{ Object }
+
+func (a encoding_binary_ByteOrder) PutUint16(p0 []byte, p1 uint16) {
+	a.Object.Call("PutUint16", &p0, &p1)
+	return
+}
+func (a encoding_binary_ByteOrder) PutUint32(p0 []byte, p1 uint32) {
+	a.Object.Call("PutUint32", &p0, &p1)
+	return
+}
+func (a encoding_binary_ByteOrder) PutUint64(p0 []byte, p1 uint64) {
+	a.Object.Call("PutUint64", &p0, &p1)
+	return
+}
+func (a encoding_binary_ByteOrder) String() (r0 string) { a.Object.Call("String", &r0); return }
+func (a encoding_binary_ByteOrder) Uint16(p0 []byte) (r0 uint16) {
+	a.Object.Call("Uint16", &p0, &r0)
+	return
+}
+func (a encoding_binary_ByteOrder) Uint32(p0 []byte) (r0 uint32) {
+	a.Object.Call("Uint32", &p0, &r0)
+	return
+}
+func (a encoding_binary_ByteOrder) Uint64(p0 []byte) (r0 uint64) {
+	a.Object.Call("Uint64", &p0, &r0)
+	return
+}
+
+type encoding_json_Marshaler struct{ Object }
+
+func (a encoding_json_Marshaler) MarshalJSON() (r0 []byte, r1 error) {
+	a.Object.Call("MarshalJSON", &r0, &r1)
+	return
+}
+
+type encoding_json_Unmarshaler struct{ Object }
+
+func (a encoding_json_Unmarshaler) UnmarshalJSON(p0 []byte) (r0 error) {
+	a.Object.Call("UnmarshalJSON", &p0, &r0)
+	return
+}
+
+type flag_Getter struct{ Object }
+
+func (a flag_Getter) Get() (r0 any)            { a.Object.Call("Get", &r0); return }
+func (a flag_Getter) Set(p0 string) (r0 error) { a.Object.Call("Set", &p0, &r0); return }
+func (a flag_Getter) String() (r0 string)      { a.Object.Call("String", &r0); return }
+
+type flag_Value struct{ Object }
+
+func (a flag_Value) Set(p0 string) (r0 error) { a.Object.Call("Set", &p0, &r0); return }
+func (a flag_Value) String() (r0 string)      { a.Object.Call("String", &r0); return }
+
+type fmt_Formatter struct{ Object }
+
+func (a fmt_Formatter) Format(p0 fmt.State, p1 rune) { a.Object.Call("Format", &p0, &p1); return }
+
+type fmt_GoStringer struct{ Object }
+
+func (a fmt_GoStringer) GoString() (r0 string) { a.Object.Call("GoString", &r0); return }
+
+type fmt_ScanState struct{ Object }
+
+func (a fmt_ScanState) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a fmt_ScanState) ReadRune() (r0 rune, r1 int, r2 error) {
+	a.Object.Call("ReadRune", &r0, &r1, &r2)
+	return
+}
+func (a fmt_ScanState) SkipSpace() { a.Object.Call("SkipSpace"); return }
+func (a fmt_ScanState) Token(p0 bool, p1 func(rune) bool) (r0 []byte, r1 error) {
+	a.Object.Call("Token", &p0, &p1, &r0, &r1)
+	return
+}
+func (a fmt_ScanState) UnreadRune() (r0 error)   { a.Object.Call("UnreadRune", &r0); return }
+func (a fmt_ScanState) Width() (r0 int, r1 bool) { a.Object.Call("Width", &r0, &r1); return }
+
+type fmt_Scanner struct{ Object }
+
+func (a fmt_Scanner) Scan(p0 fmt.ScanState, p1 rune) (r0 error) {
+	a.Object.Call("Scan", &p0, &p1, &r0)
+	return
+}
+
+type fmt_State struct{ Object }
+
+func (a fmt_State) Flag(p0 int) (r0 bool)              { a.Object.Call("Flag", &p0, &r0); return }
+func (a fmt_State) Precision() (r0 int, r1 bool)       { a.Object.Call("Precision", &r0, &r1); return }
+func (a fmt_State) Width() (r0 int, r1 bool)           { a.Object.Call("Width", &r0, &r1); return }
+func (a fmt_State) Write(p0 []byte) (r0 int, r1 error) { a.Object.Call("Write", &p0, &r0, &r1); return }
+
+type fmt_Stringer struct{ Object }
+
+func (a fmt_Stringer) String() (r0 string) { a.Object.Call("String", &r0); return }
+
+type gonum_integrate_quad_FixedLocationSingler struct{ Object }
+
+func (a gonum_integrate_quad_FixedLocationSingler) FixedLocationSingle(p0 int, p1 int, p2 float64, p3 float64) (r0 float64, r1 float64) {
+	a.Object.Call("FixedLocationSingle", &p0, &p1, &p2, &p3, &r0, &r1)
+	return
+}
+
+type gonum_integrate_quad_FixedLocationer struct{ Object }
+
+func (a gonum_integrate_quad_FixedLocationer) FixedLocations(p0 []float64, p1 []float64, p2 float64, p3 float64) {
+	a.Object.Call("FixedLocations", &p0, &p1, &p2, &p3)
+	return
+}
+
+type gonum_interp_DerivativePredictor struct{ Object }
+
+func (a gonum_interp_DerivativePredictor) Predict(p0 float64) (r0 float64) {
+	a.Object.Call("Predict", &p0, &r0)
+	return
+}
+func (a gonum_interp_DerivativePredictor) PredictDerivative(p0 float64) (r0 float64) {
+	a.Object.Call("PredictDerivative", &p0, &r0)
+	return
+}
+
+type gonum_interp_FittablePredictor struct{ Object }
+
+func (a gonum_interp_FittablePredictor) Fit(p0 []float64, p1 []float64) (r0 error) {
+	a.Object.Call("Fit", &p0, &p1, &r0)
+	return
+}
+func (a gonum_interp_FittablePredictor) Predict(p0 float64) (r0 float64) {
+	a.Object.Call("Predict", &p0, &r0)
+	return
+}
+
+type gonum_interp_Fitter struct{ Object }
+
+func (a gonum_interp_Fitter) Fit(p0 []float64, p1 []float64) (r0 error) {
+	a.Object.Call("Fit", &p0, &p1, &r0)
+	return
+}
+
+type gonum_interp_Predictor struct{ Object }
+
+func (a gonum_interp_Predictor) Predict(p0 float64) (r0 float64) {
+	a.Object.Call("Predict", &p0, &r0)
+	return
+}
+
+type gonum_mat_Banded struct{ Object }
+
+func (a gonum_mat_Banded) At(p0 int, p1 int) (r0 float64) { a.Object.Call("At", &p0, &p1, &r0); return }
+func (a gonum_mat_Banded) Bandwidth() (r0 int, r1 int)    { a.Object.Call("Bandwidth", &r0, &r1); return }
+func (a gonum_mat_Banded) Dims() (r0 int, r1 int)         { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Banded) T() (r0 gonum_mat.Matrix)       { a.Object.Call("T", &r0); return }
+func (a gonum_mat_Banded) TBand() (r0 gonum_mat.Banded)   { a.Object.Call("TBand", &r0); return }
+
+type gonum_mat_CMatrix struct{ Object }
+
+func (a gonum_mat_CMatrix) At(p0 int, p1 int) (r0 complex128) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_CMatrix) Dims() (r0 int, r1 int)    { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_CMatrix) H() (r0 gonum_mat.CMatrix) { a.Object.Call("H", &r0); return }
+func (a gonum_mat_CMatrix) T() (r0 gonum_mat.CMatrix) { a.Object.Call("T", &r0); return }
+
+type gonum_mat_CUntransposer struct{ Object }
+
+func (a gonum_mat_CUntransposer) Untranspose() (r0 gonum_mat.CMatrix) {
+	a.Object.Call("Untranspose", &r0)
+	return
+}
+
+type gonum_mat_ClonerFrom struct{ Object }
+
+func (a gonum_mat_ClonerFrom) CloneFrom(p0 gonum_mat.Matrix) { a.Object.Call("CloneFrom", &p0); return }
+
+type gonum_mat_ColNonZeroDoer struct{ Object }
+
+func (a gonum_mat_ColNonZeroDoer) DoColNonZero(p0 int, p1 func(i int, j int, v float64)) {
+	a.Object.Call("DoColNonZero", &p0, &p1)
+	return
+}
+
+type gonum_mat_ColViewer struct{ Object }
+
+func (a gonum_mat_ColViewer) ColView(p0 int) (r0 gonum_mat.Vector) {
+	a.Object.Call("ColView", &p0, &r0)
+	return
+}
+
+type gonum_mat_Copier struct{ Object }
+
+func (a gonum_mat_Copier) Copy(p0 gonum_mat.Matrix) (r0 int, r1 int) {
+	a.Object.Call("Copy", &p0, &r0, &r1)
+	return
+}
+
+type gonum_mat_Diagonal struct{ Object }
+
+func (a gonum_mat_Diagonal) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_Diagonal) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_Diagonal) Diag() (r0 int)                  { a.Object.Call("Diag", &r0); return }
+func (a gonum_mat_Diagonal) Dims() (r0 int, r1 int)          { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Diagonal) SymBand() (r0 int, r1 int)       { a.Object.Call("SymBand", &r0, &r1); return }
+func (a gonum_mat_Diagonal) SymmetricDim() (r0 int)          { a.Object.Call("SymmetricDim", &r0); return }
+func (a gonum_mat_Diagonal) T() (r0 gonum_mat.Matrix)        { a.Object.Call("T", &r0); return }
+func (a gonum_mat_Diagonal) TBand() (r0 gonum_mat.Banded)    { a.Object.Call("TBand", &r0); return }
+func (a gonum_mat_Diagonal) TTri() (r0 gonum_mat.Triangular) { a.Object.Call("TTri", &r0); return }
+func (a gonum_mat_Diagonal) TTriBand() (r0 gonum_mat.TriBanded) {
+	a.Object.Call("TTriBand", &r0)
+	return
+}
+func (a gonum_mat_Diagonal) TriBand() (r0 int, r1 int, r2 gonum_mat.TriKind) {
+	a.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+func (a gonum_mat_Diagonal) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_Grower struct{ Object }
+
+func (a gonum_mat_Grower) Caps() (r0 int, r1 int) { a.Object.Call("Caps", &r0, &r1); return }
+func (a gonum_mat_Grower) Grow(p0 int, p1 int) (r0 gonum_mat.Matrix) {
+	a.Object.Call("Grow", &p0, &p1, &r0)
+	return
+}
+
+type gonum_mat_Matrix struct{ Object }
+
+func (a gonum_mat_Matrix) At(p0 int, p1 int) (r0 float64) { a.Object.Call("At", &p0, &p1, &r0); return }
+func (a gonum_mat_Matrix) Dims() (r0 int, r1 int)         { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Matrix) T() (r0 gonum_mat.Matrix)       { a.Object.Call("T", &r0); return }
+
+type gonum_mat_Mutable struct{ Object }
+
+func (a gonum_mat_Mutable) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_Mutable) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Mutable) Set(p0 int, p1 int, p2 float64) {
+	a.Object.Call("Set", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_Mutable) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+
+type gonum_mat_MutableBanded struct{ Object }
+
+func (a gonum_mat_MutableBanded) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableBanded) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableBanded) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableBanded) SetBand(p0 int, p1 int, p2 float64) {
+	a.Object.Call("SetBand", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_MutableBanded) T() (r0 gonum_mat.Matrix)     { a.Object.Call("T", &r0); return }
+func (a gonum_mat_MutableBanded) TBand() (r0 gonum_mat.Banded) { a.Object.Call("TBand", &r0); return }
+
+type gonum_mat_MutableDiagonal struct{ Object }
+
+func (a gonum_mat_MutableDiagonal) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableDiagonal) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableDiagonal) Diag() (r0 int)         { a.Object.Call("Diag", &r0); return }
+func (a gonum_mat_MutableDiagonal) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableDiagonal) SetDiag(p0 int, p1 float64) {
+	a.Object.Call("SetDiag", &p0, &p1)
+	return
+}
+func (a gonum_mat_MutableDiagonal) SymBand() (r0 int, r1 int) {
+	a.Object.Call("SymBand", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableDiagonal) SymmetricDim() (r0 int) {
+	a.Object.Call("SymmetricDim", &r0)
+	return
+}
+func (a gonum_mat_MutableDiagonal) T() (r0 gonum_mat.Matrix)     { a.Object.Call("T", &r0); return }
+func (a gonum_mat_MutableDiagonal) TBand() (r0 gonum_mat.Banded) { a.Object.Call("TBand", &r0); return }
+func (a gonum_mat_MutableDiagonal) TTri() (r0 gonum_mat.Triangular) {
+	a.Object.Call("TTri", &r0)
+	return
+}
+func (a gonum_mat_MutableDiagonal) TTriBand() (r0 gonum_mat.TriBanded) {
+	a.Object.Call("TTriBand", &r0)
+	return
+}
+func (a gonum_mat_MutableDiagonal) TriBand() (r0 int, r1 int, r2 gonum_mat.TriKind) {
+	a.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+func (a gonum_mat_MutableDiagonal) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_MutableSymBanded struct{ Object }
+
+func (a gonum_mat_MutableSymBanded) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableSymBanded) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableSymBanded) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableSymBanded) SetSymBand(p0 int, p1 int, p2 float64) {
+	a.Object.Call("SetSymBand", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_MutableSymBanded) SymBand() (r0 int, r1 int) {
+	a.Object.Call("SymBand", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableSymBanded) SymmetricDim() (r0 int) {
+	a.Object.Call("SymmetricDim", &r0)
+	return
+}
+func (a gonum_mat_MutableSymBanded) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+func (a gonum_mat_MutableSymBanded) TBand() (r0 gonum_mat.Banded) {
+	a.Object.Call("TBand", &r0)
+	return
+}
+
+type gonum_mat_MutableSymmetric struct{ Object }
+
+func (a gonum_mat_MutableSymmetric) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableSymmetric) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableSymmetric) SetSym(p0 int, p1 int, p2 float64) {
+	a.Object.Call("SetSym", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_MutableSymmetric) SymmetricDim() (r0 int) {
+	a.Object.Call("SymmetricDim", &r0)
+	return
+}
+func (a gonum_mat_MutableSymmetric) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+
+type gonum_mat_MutableTriBanded struct{ Object }
+
+func (a gonum_mat_MutableTriBanded) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableTriBanded) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_MutableTriBanded) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableTriBanded) SetTriBand(p0 int, p1 int, p2 float64) {
+	a.Object.Call("SetTriBand", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_MutableTriBanded) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+func (a gonum_mat_MutableTriBanded) TBand() (r0 gonum_mat.Banded) {
+	a.Object.Call("TBand", &r0)
+	return
+}
+func (a gonum_mat_MutableTriBanded) TTri() (r0 gonum_mat.Triangular) {
+	a.Object.Call("TTri", &r0)
+	return
+}
+func (a gonum_mat_MutableTriBanded) TTriBand() (r0 gonum_mat.TriBanded) {
+	a.Object.Call("TTriBand", &r0)
+	return
+}
+func (a gonum_mat_MutableTriBanded) TriBand() (r0 int, r1 int, r2 gonum_mat.TriKind) {
+	a.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+func (a gonum_mat_MutableTriBanded) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_MutableTriangular struct{ Object }
+
+func (a gonum_mat_MutableTriangular) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableTriangular) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableTriangular) SetTri(p0 int, p1 int, p2 float64) {
+	a.Object.Call("SetTri", &p0, &p1, &p2)
+	return
+}
+func (a gonum_mat_MutableTriangular) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+func (a gonum_mat_MutableTriangular) TTri() (r0 gonum_mat.Triangular) {
+	a.Object.Call("TTri", &r0)
+	return
+}
+func (a gonum_mat_MutableTriangular) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_MutableVector struct{ Object }
+
+func (a gonum_mat_MutableVector) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_MutableVector) AtVec(p0 int) (r0 float64) { a.Object.Call("AtVec", &p0, &r0); return }
+func (a gonum_mat_MutableVector) Dims() (r0 int, r1 int)    { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_MutableVector) Len() (r0 int)             { a.Object.Call("Len", &r0); return }
+func (a gonum_mat_MutableVector) SetVec(p0 int, p1 float64) {
+	a.Object.Call("SetVec", &p0, &p1)
+	return
+}
+func (a gonum_mat_MutableVector) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+
+type gonum_mat_NonZeroDoer struct{ Object }
+
+func (a gonum_mat_NonZeroDoer) DoNonZero(p0 func(i int, j int, v float64)) {
+	a.Object.Call("DoNonZero", &p0)
+	return
+}
+
+type gonum_mat_Normer struct{ Object }
+
+func (a gonum_mat_Normer) Norm(p0 float64) (r0 float64) { a.Object.Call("Norm", &p0, &r0); return }
+
+type gonum_mat_RawBander struct{ Object }
+
+func (a gonum_mat_RawBander) RawBand() (r0 gonum_blas_blas64.Band) {
+	a.Object.Call("RawBand", &r0)
+	return
+}
+
+type gonum_mat_RawCMatrixer struct{ Object }
+
+func (a gonum_mat_RawCMatrixer) RawCMatrix() (r0 gonum_blas_cblas128.General) {
+	a.Object.Call("RawCMatrix", &r0)
+	return
+}
+
+type gonum_mat_RawColViewer struct{ Object }
+
+func (a gonum_mat_RawColViewer) RawColView(p0 int) (r0 []float64) {
+	a.Object.Call("RawColView", &p0, &r0)
+	return
+}
+
+type gonum_mat_RawMatrixSetter struct{ Object }
+
+func (a gonum_mat_RawMatrixSetter) SetRawMatrix(p0 gonum_blas_blas64.General) {
+	a.Object.Call("SetRawMatrix", &p0)
+	return
+}
+
+type gonum_mat_RawMatrixer struct{ Object }
+
+func (a gonum_mat_RawMatrixer) RawMatrix() (r0 gonum_blas_blas64.General) {
+	a.Object.Call("RawMatrix", &r0)
+	return
+}
+
+type gonum_mat_RawRowViewer struct{ Object }
+
+func (a gonum_mat_RawRowViewer) RawRowView(p0 int) (r0 []float64) {
+	a.Object.Call("RawRowView", &p0, &r0)
+	return
+}
+
+type gonum_mat_RawSymBander struct{ Object }
+
+func (a gonum_mat_RawSymBander) RawSymBand() (r0 gonum_blas_blas64.SymmetricBand) {
+	a.Object.Call("RawSymBand", &r0)
+	return
+}
+
+type gonum_mat_RawSymmetricer struct{ Object }
+
+func (a gonum_mat_RawSymmetricer) RawSymmetric() (r0 gonum_blas_blas64.Symmetric) {
+	a.Object.Call("RawSymmetric", &r0)
+	return
+}
+
+type gonum_mat_RawTriBander struct{ Object }
+
+func (a gonum_mat_RawTriBander) RawTriBand() (r0 gonum_blas_blas64.TriangularBand) {
+	a.Object.Call("RawTriBand", &r0)
+	return
+}
+
+type gonum_mat_RawTriangular struct{ Object }
+
+func (a gonum_mat_RawTriangular) RawTriangular() (r0 gonum_blas_blas64.Triangular) {
+	a.Object.Call("RawTriangular", &r0)
+	return
+}
+
+type gonum_mat_RawTridiagonaler struct{ Object }
+
+func (a gonum_mat_RawTridiagonaler) RawTridiagonal() (r0 gonum_lapack_lapack64.Tridiagonal) {
+	a.Object.Call("RawTridiagonal", &r0)
+	return
+}
+
+type gonum_mat_RawVectorer struct{ Object }
+
+func (a gonum_mat_RawVectorer) RawVector() (r0 gonum_blas_blas64.Vector) {
+	a.Object.Call("RawVector", &r0)
+	return
+}
+
+type gonum_mat_Reseter struct{ Object }
+
+func (a gonum_mat_Reseter) Reset() { a.Object.Call("Reset"); return }
+
+type gonum_mat_RowNonZeroDoer struct{ Object }
+
+func (a gonum_mat_RowNonZeroDoer) DoRowNonZero(p0 int, p1 func(i int, j int, v float64)) {
+	a.Object.Call("DoRowNonZero", &p0, &p1)
+	return
+}
+
+type gonum_mat_RowViewer struct{ Object }
+
+func (a gonum_mat_RowViewer) RowView(p0 int) (r0 gonum_mat.Vector) {
+	a.Object.Call("RowView", &p0, &r0)
+	return
+}
+
+type gonum_mat_SolveToer struct{ Object }
+
+func (a gonum_mat_SolveToer) SolveTo(p0 *gonum_mat.Dense, p1 bool, p2 gonum_mat.Matrix) (r0 error) {
+	a.Object.Call("SolveTo", &p0, &p1, &p2, &r0)
+	return
+}
+
+type gonum_mat_SymBanded struct{ Object }
+
+func (a gonum_mat_SymBanded) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_SymBanded) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_SymBanded) Dims() (r0 int, r1 int)       { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_SymBanded) SymBand() (r0 int, r1 int)    { a.Object.Call("SymBand", &r0, &r1); return }
+func (a gonum_mat_SymBanded) SymmetricDim() (r0 int)       { a.Object.Call("SymmetricDim", &r0); return }
+func (a gonum_mat_SymBanded) T() (r0 gonum_mat.Matrix)     { a.Object.Call("T", &r0); return }
+func (a gonum_mat_SymBanded) TBand() (r0 gonum_mat.Banded) { a.Object.Call("TBand", &r0); return }
+
+type gonum_mat_Symmetric struct{ Object }
+
+func (a gonum_mat_Symmetric) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_Symmetric) Dims() (r0 int, r1 int)   { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Symmetric) SymmetricDim() (r0 int)   { a.Object.Call("SymmetricDim", &r0); return }
+func (a gonum_mat_Symmetric) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+
+type gonum_mat_Tracer struct{ Object }
+
+func (a gonum_mat_Tracer) Trace() (r0 float64) { a.Object.Call("Trace", &r0); return }
+
+type gonum_mat_TriBanded struct{ Object }
+
+func (a gonum_mat_TriBanded) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_TriBanded) Bandwidth() (r0 int, r1 int) {
+	a.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+func (a gonum_mat_TriBanded) Dims() (r0 int, r1 int)          { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_TriBanded) T() (r0 gonum_mat.Matrix)        { a.Object.Call("T", &r0); return }
+func (a gonum_mat_TriBanded) TBand() (r0 gonum_mat.Banded)    { a.Object.Call("TBand", &r0); return }
+func (a gonum_mat_TriBanded) TTri() (r0 gonum_mat.Triangular) { a.Object.Call("TTri", &r0); return }
+func (a gonum_mat_TriBanded) TTriBand() (r0 gonum_mat.TriBanded) {
+	a.Object.Call("TTriBand", &r0)
+	return
+}
+func (a gonum_mat_TriBanded) TriBand() (r0 int, r1 int, r2 gonum_mat.TriKind) {
+	a.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+func (a gonum_mat_TriBanded) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_Triangular struct{ Object }
+
+func (a gonum_mat_Triangular) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_mat_Triangular) Dims() (r0 int, r1 int)          { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Triangular) T() (r0 gonum_mat.Matrix)        { a.Object.Call("T", &r0); return }
+func (a gonum_mat_Triangular) TTri() (r0 gonum_mat.Triangular) { a.Object.Call("TTri", &r0); return }
+func (a gonum_mat_Triangular) Triangle() (r0 int, r1 gonum_mat.TriKind) {
+	a.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type gonum_mat_UnConjTransposer struct{ Object }
+
+func (a gonum_mat_UnConjTransposer) UnConjTranspose() (r0 gonum_mat.CMatrix) {
+	a.Object.Call("UnConjTranspose", &r0)
+	return
+}
+
+type gonum_mat_UntransposeBander struct{ Object }
+
+func (a gonum_mat_UntransposeBander) UntransposeBand() (r0 gonum_mat.Banded) {
+	a.Object.Call("UntransposeBand", &r0)
+	return
+}
+
+type gonum_mat_UntransposeTriBander struct{ Object }
+
+func (a gonum_mat_UntransposeTriBander) UntransposeTriBand() (r0 gonum_mat.TriBanded) {
+	a.Object.Call("UntransposeTriBand", &r0)
+	return
+}
+
+type gonum_mat_UntransposeTrier struct{ Object }
+
+func (a gonum_mat_UntransposeTrier) UntransposeTri() (r0 gonum_mat.Triangular) {
+	a.Object.Call("UntransposeTri", &r0)
+	return
+}
+
+type gonum_mat_Untransposer struct{ Object }
+
+func (a gonum_mat_Untransposer) Untranspose() (r0 gonum_mat.Matrix) {
+	a.Object.Call("Untranspose", &r0)
+	return
+}
+
+type gonum_mat_Vector struct{ Object }
+
+func (a gonum_mat_Vector) At(p0 int, p1 int) (r0 float64) { a.Object.Call("At", &p0, &p1, &r0); return }
+func (a gonum_mat_Vector) AtVec(p0 int) (r0 float64)      { a.Object.Call("AtVec", &p0, &r0); return }
+func (a gonum_mat_Vector) Dims() (r0 int, r1 int)         { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_mat_Vector) Len() (r0 int)                  { a.Object.Call("Len", &r0); return }
+func (a gonum_mat_Vector) T() (r0 gonum_mat.Matrix)       { a.Object.Call("T", &r0); return }
+
+type gonum_optimize_CGVariant struct{ Object }
+
+func (a gonum_optimize_CGVariant) Beta(p0 []float64, p1 []float64, p2 []float64) (r0 float64) {
+	a.Object.Call("Beta", &p0, &p1, &p2, &r0)
+	return
+}
+func (a gonum_optimize_CGVariant) Init(p0 *gonum_optimize.Location) {
+	a.Object.Call("Init", &p0)
+	return
+}
+
+type gonum_optimize_Converger struct{ Object }
+
+func (a gonum_optimize_Converger) Converged(p0 *gonum_optimize.Location) (r0 gonum_optimize.Status) {
+	a.Object.Call("Converged", &p0, &r0)
+	return
+}
+func (a gonum_optimize_Converger) Init(p0 int) { a.Object.Call("Init", &p0); return }
+
+type gonum_optimize_Linesearcher struct{ Object }
+
+func (a gonum_optimize_Linesearcher) Init(p0 float64, p1 float64, p2 float64) (r0 gonum_optimize.Operation) {
+	a.Object.Call("Init", &p0, &p1, &p2, &r0)
+	return
+}
+func (a gonum_optimize_Linesearcher) Iterate(p0 float64, p1 float64) (r0 gonum_optimize.Operation, r1 float64, r2 error) {
+	a.Object.Call("Iterate", &p0, &p1, &r0, &r1, &r2)
+	return
+}
+
+type gonum_optimize_Method struct{ Object }
+
+func (a gonum_optimize_Method) Init(p0 int, p1 int) (r0 int) {
+	a.Object.Call("Init", &p0, &p1, &r0)
+	return
+}
+func (a gonum_optimize_Method) Run(p0 chan<- gonum_optimize.Task, p1 <-chan gonum_optimize.Task, p2 []gonum_optimize.Task) {
+	a.Object.Call("Run", &p0, &p1, &p2)
+	return
+}
+func (a gonum_optimize_Method) Uses(p0 gonum_optimize.Available) (r0 gonum_optimize.Available, r1 error) {
+	a.Object.Call("Uses", &p0, &r0, &r1)
+	return
+}
+
+type gonum_optimize_NextDirectioner struct{ Object }
+
+func (a gonum_optimize_NextDirectioner) InitDirection(p0 *gonum_optimize.Location, p1 []float64) (r0 float64) {
+	a.Object.Call("InitDirection", &p0, &p1, &r0)
+	return
+}
+func (a gonum_optimize_NextDirectioner) NextDirection(p0 *gonum_optimize.Location, p1 []float64) (r0 float64) {
+	a.Object.Call("NextDirection", &p0, &p1, &r0)
+	return
+}
+
+type gonum_optimize_Recorder struct{ Object }
+
+func (a gonum_optimize_Recorder) Init() (r0 error) { a.Object.Call("Init", &r0); return }
+func (a gonum_optimize_Recorder) Record(p0 *gonum_optimize.Location, p1 gonum_optimize.Operation, p2 *gonum_optimize.Stats) (r0 error) {
+	a.Object.Call("Record", &p0, &p1, &p2, &r0)
+	return
+}
+
+type gonum_optimize_Statuser struct{ Object }
+
+func (a gonum_optimize_Statuser) Status() (r0 gonum_optimize.Status, r1 error) {
+	a.Object.Call("Status", &r0, &r1)
+	return
+}
+
+type gonum_optimize_StepSizer struct{ Object }
+
+func (a gonum_optimize_StepSizer) Init(p0 *gonum_optimize.Location, p1 []float64) (r0 float64) {
+	a.Object.Call("Init", &p0, &p1, &r0)
+	return
+}
+func (a gonum_optimize_StepSizer) StepSize(p0 *gonum_optimize.Location, p1 []float64) (r0 float64) {
+	a.Object.Call("StepSize", &p0, &p1, &r0)
+	return
+}
+
+type gonum_stat_distmv_EigenSym struct{ Object }
+
+func (a gonum_stat_distmv_EigenSym) At(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a gonum_stat_distmv_EigenSym) Dims() (r0 int, r1 int)      { a.Object.Call("Dims", &r0, &r1); return }
+func (a gonum_stat_distmv_EigenSym) RawQ() (r0 gonum_mat.Matrix) { a.Object.Call("RawQ", &r0); return }
+func (a gonum_stat_distmv_EigenSym) RawValues() (r0 []float64) {
+	a.Object.Call("RawValues", &r0)
+	return
+}
+func (a gonum_stat_distmv_EigenSym) SymmetricDim() (r0 int) {
+	a.Object.Call("SymmetricDim", &r0)
+	return
+}
+func (a gonum_stat_distmv_EigenSym) T() (r0 gonum_mat.Matrix) { a.Object.Call("T", &r0); return }
+
+type gonum_stat_distmv_LogProber struct{ Object }
+
+func (a gonum_stat_distmv_LogProber) LogProb(p0 []float64) (r0 float64) {
+	a.Object.Call("LogProb", &p0, &r0)
+	return
+}
+
+type gonum_stat_distmv_Quantiler struct{ Object }
+
+func (a gonum_stat_distmv_Quantiler) Quantile(p0 []float64, p1 []float64) (r0 []float64) {
+	a.Object.Call("Quantile", &p0, &p1, &r0)
+	return
+}
+
+type gonum_stat_distmv_RandLogProber struct{ Object }
+
+func (a gonum_stat_distmv_RandLogProber) LogProb(p0 []float64) (r0 float64) {
+	a.Object.Call("LogProb", &p0, &r0)
+	return
+}
+func (a gonum_stat_distmv_RandLogProber) Rand(p0 []float64) (r0 []float64) {
+	a.Object.Call("Rand", &p0, &r0)
+	return
+}
+
+type gonum_stat_distmv_Rander struct{ Object }
+
+func (a gonum_stat_distmv_Rander) Rand(p0 []float64) (r0 []float64) {
+	a.Object.Call("Rand", &p0, &r0)
+	return
+}
+
+type gonum_stat_distuv_LogProber struct{ Object }
+
+func (a gonum_stat_distuv_LogProber) LogProb(p0 float64) (r0 float64) {
+	a.Object.Call("LogProb", &p0, &r0)
+	return
+}
+
+type gonum_stat_distuv_Quantiler struct{ Object }
+
+func (a gonum_stat_distuv_Quantiler) Quantile(p0 float64) (r0 float64) {
+	a.Object.Call("Quantile", &p0, &r0)
+	return
+}
+
+type gonum_stat_distuv_RandLogProber struct{ Object }
+
+func (a gonum_stat_distuv_RandLogProber) LogProb(p0 float64) (r0 float64) {
+	a.Object.Call("LogProb", &p0, &r0)
+	return
+}
+func (a gonum_stat_distuv_RandLogProber) Rand() (r0 float64) { a.Object.Call("Rand", &r0); return }
+
+type gonum_stat_distuv_Rander struct{ Object }
+
+func (a gonum_stat_distuv_Rander) Rand() (r0 float64) { a.Object.Call("Rand", &r0); return }
+
+type plot_DataRanger struct{ Object }
+
+func (a plot_DataRanger) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
+	a.Object.Call("DataRange", &r0, &r1, &r2, &r3)
+	return
+}
+
+type plot_GlyphBoxer struct{ Object }
+
+func (a plot_GlyphBoxer) GlyphBoxes(p0 *plot.Plot) (r0 []plot.GlyphBox) {
+	a.Object.Call("GlyphBoxes", &p0, &r0)
+	return
+}
+
+type plot_Normalizer struct{ Object }
+
+func (a plot_Normalizer) Normalize(p0 float64, p1 float64, p2 float64) (r0 float64) {
+	a.Object.Call("Normalize", &p0, &p1, &p2, &r0)
+	return
+}
+
+type plot_Plotter struct{ Object }
+
+func (a plot_Plotter) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+
+type plot_Thumbnailer struct{ Object }
+
+func (a plot_Thumbnailer) Thumbnail(p0 *plot_vg_draw.Canvas) { a.Object.Call("Thumbnail", &p0); return }
+
+type plot_Ticker struct{ Object }
+
+func (a plot_Ticker) Ticks(p0 float64, p1 float64) (r0 []plot.Tick) {
+	a.Object.Call("Ticks", &p0, &p1, &r0)
+	return
+}
+
+type plot_PlotterDataRanger struct{ Object }
+
+func (a plot_PlotterDataRanger) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
+	a.Object.Call("DataRange", &r0, &r1, &r2, &r3)
+	return
+}
+func (a plot_PlotterDataRanger) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+
+type plot_PlotterGlyphBoxer struct{ Object }
+
+func (a plot_PlotterGlyphBoxer) GlyphBoxes(p0 *plot.Plot) (r0 []plot.GlyphBox) {
+	a.Object.Call("GlyphBoxes", &p0, &r0)
+	return
+}
+func (a plot_PlotterGlyphBoxer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+
+type plot_PlotterDataRangerGlyphBoxer struct{ Object }
+
+func (a plot_PlotterDataRangerGlyphBoxer) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
+	a.Object.Call("DataRange", &r0, &r1, &r2, &r3)
+	return
+}
+func (a plot_PlotterDataRangerGlyphBoxer) GlyphBoxes(p0 *plot.Plot) (r0 []plot.GlyphBox) {
+	a.Object.Call("GlyphBoxes", &p0, &r0)
+	return
+}
+func (a plot_PlotterDataRangerGlyphBoxer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+
+type plot_PlotterThumbnailer struct{ Object }
+
+func (a plot_PlotterThumbnailer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+func (a plot_PlotterThumbnailer) Thumbnail(p0 *plot_vg_draw.Canvas) {
+	a.Object.Call("Thumbnail", &p0)
+	return
+}
+
+type plot_PlotterDataRangerThumbnailer struct{ Object }
+
+func (a plot_PlotterDataRangerThumbnailer) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
+	a.Object.Call("DataRange", &r0, &r1, &r2, &r3)
+	return
+}
+func (a plot_PlotterDataRangerThumbnailer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+func (a plot_PlotterDataRangerThumbnailer) Thumbnail(p0 *plot_vg_draw.Canvas) {
+	a.Object.Call("Thumbnail", &p0)
+	return
+}
+
+type plot_PlotterGlyphBoxerThumbnailer struct{ Object }
+
+func (a plot_PlotterGlyphBoxerThumbnailer) GlyphBoxes(p0 *plot.Plot) (r0 []plot.GlyphBox) {
+	a.Object.Call("GlyphBoxes", &p0, &r0)
+	return
+}
+func (a plot_PlotterGlyphBoxerThumbnailer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+func (a plot_PlotterGlyphBoxerThumbnailer) Thumbnail(p0 *plot_vg_draw.Canvas) {
+	a.Object.Call("Thumbnail", &p0)
+	return
+}
+
+type plot_PlotterDataRangerGlyphBoxerThumbnailer struct{ Object }
+
+func (a plot_PlotterDataRangerGlyphBoxerThumbnailer) DataRange() (r0 float64, r1 float64, r2 float64, r3 float64) {
+	a.Object.Call("DataRange", &r0, &r1, &r2, &r3)
+	return
+}
+func (a plot_PlotterDataRangerGlyphBoxerThumbnailer) GlyphBoxes(p0 *plot.Plot) (r0 []plot.GlyphBox) {
+	a.Object.Call("GlyphBoxes", &p0, &r0)
+	return
+}
+func (a plot_PlotterDataRangerGlyphBoxerThumbnailer) Plot(p0 plot_vg_draw.Canvas, p1 *plot.Plot) {
+	a.Object.Call("Plot", &p0, &p1)
+	return
+}
+func (a plot_PlotterDataRangerGlyphBoxerThumbnailer) Thumbnail(p0 *plot_vg_draw.Canvas) {
+	a.Object.Call("Thumbnail", &p0)
+	return
+}
+
+type plot_palette_ColorMap struct{ Object }
+
+func (a plot_palette_ColorMap) Alpha() (r0 float64) { a.Object.Call("Alpha", &r0); return }
+func (a plot_palette_ColorMap) At(p0 float64) (r0 image_color.Color, r1 error) {
+	a.Object.Call("At", &p0, &r0, &r1)
+	return
+}
+func (a plot_palette_ColorMap) Max() (r0 float64) { a.Object.Call("Max", &r0); return }
+func (a plot_palette_ColorMap) Min() (r0 float64) { a.Object.Call("Min", &r0); return }
+func (a plot_palette_ColorMap) Palette(p0 int) (r0 plot_palette.Palette) {
+	a.Object.Call("Palette", &p0, &r0)
+	return
+}
+func (a plot_palette_ColorMap) SetAlpha(p0 float64) { a.Object.Call("SetAlpha", &p0); return }
+func (a plot_palette_ColorMap) SetMax(p0 float64)   { a.Object.Call("SetMax", &p0); return }
+func (a plot_palette_ColorMap) SetMin(p0 float64)   { a.Object.Call("SetMin", &p0); return }
+
+type plot_palette_DivergingColorMap struct{ Object }
+
+func (a plot_palette_DivergingColorMap) Alpha() (r0 float64) { a.Object.Call("Alpha", &r0); return }
+func (a plot_palette_DivergingColorMap) At(p0 float64) (r0 image_color.Color, r1 error) {
+	a.Object.Call("At", &p0, &r0, &r1)
+	return
+}
+func (a plot_palette_DivergingColorMap) ConvergePoint() (r0 float64) {
+	a.Object.Call("ConvergePoint", &r0)
+	return
+}
+func (a plot_palette_DivergingColorMap) Max() (r0 float64) { a.Object.Call("Max", &r0); return }
+func (a plot_palette_DivergingColorMap) Min() (r0 float64) { a.Object.Call("Min", &r0); return }
+func (a plot_palette_DivergingColorMap) Palette(p0 int) (r0 plot_palette.Palette) {
+	a.Object.Call("Palette", &p0, &r0)
+	return
+}
+func (a plot_palette_DivergingColorMap) SetAlpha(p0 float64) { a.Object.Call("SetAlpha", &p0); return }
+func (a plot_palette_DivergingColorMap) SetConvergePoint(p0 float64) {
+	a.Object.Call("SetConvergePoint", &p0)
+	return
+}
+func (a plot_palette_DivergingColorMap) SetMax(p0 float64) { a.Object.Call("SetMax", &p0); return }
+func (a plot_palette_DivergingColorMap) SetMin(p0 float64) { a.Object.Call("SetMin", &p0); return }
+
+type plot_palette_DivergingPalette struct{ Object }
+
+func (a plot_palette_DivergingPalette) Colors() (r0 []image_color.Color) {
+	a.Object.Call("Colors", &r0)
+	return
+}
+func (a plot_palette_DivergingPalette) CriticalIndex() (r0 int, r1 int) {
+	a.Object.Call("CriticalIndex", &r0, &r1)
+	return
+}
+
+type plot_palette_Palette struct{ Object }
+
+func (a plot_palette_Palette) Colors() (r0 []image_color.Color) { a.Object.Call("Colors", &r0); return }
+
+type plot_plotter_FieldXY struct{ Object }
+
+func (a plot_plotter_FieldXY) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a plot_plotter_FieldXY) Vector(p0 int, p1 int) (r0 plot_plotter.XY) {
+	a.Object.Call("Vector", &p0, &p1, &r0)
+	return
+}
+func (a plot_plotter_FieldXY) X(p0 int) (r0 float64) { a.Object.Call("X", &p0, &r0); return }
+func (a plot_plotter_FieldXY) Y(p0 int) (r0 float64) { a.Object.Call("Y", &p0, &r0); return }
+
+type plot_plotter_GridXYZ struct{ Object }
+
+func (a plot_plotter_GridXYZ) Dims() (r0 int, r1 int) { a.Object.Call("Dims", &r0, &r1); return }
+func (a plot_plotter_GridXYZ) X(p0 int) (r0 float64)  { a.Object.Call("X", &p0, &r0); return }
+func (a plot_plotter_GridXYZ) Y(p0 int) (r0 float64)  { a.Object.Call("Y", &p0, &r0); return }
+func (a plot_plotter_GridXYZ) Z(p0 int, p1 int) (r0 float64) {
+	a.Object.Call("Z", &p0, &p1, &r0)
+	return
+}
+
+type plot_plotter_Labeller struct{ Object }
+
+func (a plot_plotter_Labeller) Label(p0 int) (r0 string) { a.Object.Call("Label", &p0, &r0); return }
+
+type plot_plotter_Valuer struct{ Object }
+
+func (a plot_plotter_Valuer) Len() (r0 int)             { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_Valuer) Value(p0 int) (r0 float64) { a.Object.Call("Value", &p0, &r0); return }
+
+type plot_plotter_XErrorer struct{ Object }
+
+func (a plot_plotter_XErrorer) XError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XError", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYLabeller struct{ Object }
+
+func (a plot_plotter_XYLabeller) Label(p0 int) (r0 string) { a.Object.Call("Label", &p0, &r0); return }
+func (a plot_plotter_XYLabeller) Len() (r0 int)            { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYLabeller) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYZer struct{ Object }
+
+func (a plot_plotter_XYZer) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYZer) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+func (a plot_plotter_XYZer) XYZ(p0 int) (r0 float64, r1 float64, r2 float64) {
+	a.Object.Call("XYZ", &p0, &r0, &r1, &r2)
+	return
+}
+
+type plot_plotter_XYer struct{ Object }
+
+func (a plot_plotter_XYer) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYer) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_YErrorer struct{ Object }
+
+func (a plot_plotter_YErrorer) YError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("YError", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYerXErrorer struct{ Object }
+
+func (a plot_plotter_XYerXErrorer) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYerXErrorer) XError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XError", &p0, &r0, &r1)
+	return
+}
+func (a plot_plotter_XYerXErrorer) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYerYErrorer struct{ Object }
+
+func (a plot_plotter_XYerYErrorer) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYerYErrorer) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+func (a plot_plotter_XYerYErrorer) YError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("YError", &p0, &r0, &r1)
+	return
+}
+
+type plot_plotter_XYerXErrorerYErrorer struct{ Object }
+
+func (a plot_plotter_XYerXErrorerYErrorer) Len() (r0 int) { a.Object.Call("Len", &r0); return }
+func (a plot_plotter_XYerXErrorerYErrorer) XError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XError", &p0, &r0, &r1)
+	return
+}
+func (a plot_plotter_XYerXErrorerYErrorer) XY(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("XY", &p0, &r0, &r1)
+	return
+}
+func (a plot_plotter_XYerXErrorerYErrorer) YError(p0 int) (r0 float64, r1 float64) {
+	a.Object.Call("YError", &p0, &r0, &r1)
+	return
+}
+
+type plot_text_Handler struct{ Object }
+
+func (a plot_text_Handler) Box(p0 string, p1 plot_font.Font) (r0 plot_vg.Length, r1 plot_vg.Length, r2 plot_vg.Length) {
+	a.Object.Call("Box", &p0, &p1, &r0, &r1, &r2)
+	return
+}
+func (a plot_text_Handler) Cache() (r0 *plot_font.Cache) { a.Object.Call("Cache", &r0); return }
+func (a plot_text_Handler) Draw(p0 plot_vg.Canvas, p1 string, p2 plot_text.Style, p3 plot_vg.Point) {
+	a.Object.Call("Draw", &p0, &p1, &p2, &p3)
+	return
+}
+func (a plot_text_Handler) Extents(p0 plot_font.Font) (r0 plot_font.Extents) {
+	a.Object.Call("Extents", &p0, &r0)
+	return
+}
+func (a plot_text_Handler) Lines(p0 string) (r0 []string) { a.Object.Call("Lines", &p0, &r0); return }
+
+type plot_vg_Canvas struct{ Object }
+
+func (a plot_vg_Canvas) DrawImage(p0 plot_vg.Rectangle, p1 image.Image) {
+	a.Object.Call("DrawImage", &p0, &p1)
+	return
+}
+func (a plot_vg_Canvas) Fill(p0 plot_vg.Path) { a.Object.Call("Fill", &p0); return }
+func (a plot_vg_Canvas) FillString(p0 plot_font.Face, p1 plot_vg.Point, p2 string) {
+	a.Object.Call("FillString", &p0, &p1, &p2)
+	return
+}
+func (a plot_vg_Canvas) Pop()                          { a.Object.Call("Pop"); return }
+func (a plot_vg_Canvas) Push()                         { a.Object.Call("Push"); return }
+func (a plot_vg_Canvas) Rotate(p0 float64)             { a.Object.Call("Rotate", &p0); return }
+func (a plot_vg_Canvas) Scale(p0 float64, p1 float64)  { a.Object.Call("Scale", &p0, &p1); return }
+func (a plot_vg_Canvas) SetColor(p0 image_color.Color) { a.Object.Call("SetColor", &p0); return }
+func (a plot_vg_Canvas) SetLineDash(p0 []plot_vg.Length, p1 plot_vg.Length) {
+	a.Object.Call("SetLineDash", &p0, &p1)
+	return
+}
+func (a plot_vg_Canvas) SetLineWidth(p0 plot_vg.Length) { a.Object.Call("SetLineWidth", &p0); return }
+func (a plot_vg_Canvas) Stroke(p0 plot_vg.Path)         { a.Object.Call("Stroke", &p0); return }
+func (a plot_vg_Canvas) Translate(p0 plot_vg.Point)     { a.Object.Call("Translate", &p0); return }
+
+type plot_vg_CanvasSizer struct{ Object }
+
+func (a plot_vg_CanvasSizer) DrawImage(p0 plot_vg.Rectangle, p1 image.Image) {
+	a.Object.Call("DrawImage", &p0, &p1)
+	return
+}
+func (a plot_vg_CanvasSizer) Fill(p0 plot_vg.Path) { a.Object.Call("Fill", &p0); return }
+func (a plot_vg_CanvasSizer) FillString(p0 plot_font.Face, p1 plot_vg.Point, p2 string) {
+	a.Object.Call("FillString", &p0, &p1, &p2)
+	return
+}
+func (a plot_vg_CanvasSizer) Pop()                          { a.Object.Call("Pop"); return }
+func (a plot_vg_CanvasSizer) Push()                         { a.Object.Call("Push"); return }
+func (a plot_vg_CanvasSizer) Rotate(p0 float64)             { a.Object.Call("Rotate", &p0); return }
+func (a plot_vg_CanvasSizer) Scale(p0 float64, p1 float64)  { a.Object.Call("Scale", &p0, &p1); return }
+func (a plot_vg_CanvasSizer) SetColor(p0 image_color.Color) { a.Object.Call("SetColor", &p0); return }
+func (a plot_vg_CanvasSizer) SetLineDash(p0 []plot_vg.Length, p1 plot_vg.Length) {
+	a.Object.Call("SetLineDash", &p0, &p1)
+	return
+}
+func (a plot_vg_CanvasSizer) SetLineWidth(p0 plot_vg.Length) {
+	a.Object.Call("SetLineWidth", &p0)
+	return
+}
+func (a plot_vg_CanvasSizer) Size() (r0 plot_vg.Length, r1 plot_vg.Length) {
+	a.Object.Call("Size", &r0, &r1)
+	return
+}
+func (a plot_vg_CanvasSizer) Stroke(p0 plot_vg.Path)     { a.Object.Call("Stroke", &p0); return }
+func (a plot_vg_CanvasSizer) Translate(p0 plot_vg.Point) { a.Object.Call("Translate", &p0); return }
+
+type plot_vg_CanvasWriterTo struct{ Object }
+
+func (a plot_vg_CanvasWriterTo) DrawImage(p0 plot_vg.Rectangle, p1 image.Image) {
+	a.Object.Call("DrawImage", &p0, &p1)
+	return
+}
+func (a plot_vg_CanvasWriterTo) Fill(p0 plot_vg.Path) { a.Object.Call("Fill", &p0); return }
+func (a plot_vg_CanvasWriterTo) FillString(p0 plot_font.Face, p1 plot_vg.Point, p2 string) {
+	a.Object.Call("FillString", &p0, &p1, &p2)
+	return
+}
+func (a plot_vg_CanvasWriterTo) Pop()              { a.Object.Call("Pop"); return }
+func (a plot_vg_CanvasWriterTo) Push()             { a.Object.Call("Push"); return }
+func (a plot_vg_CanvasWriterTo) Rotate(p0 float64) { a.Object.Call("Rotate", &p0); return }
+func (a plot_vg_CanvasWriterTo) Scale(p0 float64, p1 float64) {
+	a.Object.Call("Scale", &p0, &p1)
+	return
+}
+func (a plot_vg_CanvasWriterTo) SetColor(p0 image_color.Color) {
+	a.Object.Call("SetColor", &p0)
+	return
+}
+func (a plot_vg_CanvasWriterTo) SetLineDash(p0 []plot_vg.Length, p1 plot_vg.Length) {
+	a.Object.Call("SetLineDash", &p0, &p1)
+	return
+}
+func (a plot_vg_CanvasWriterTo) SetLineWidth(p0 plot_vg.Length) {
+	a.Object.Call("SetLineWidth", &p0)
+	return
+}
+func (a plot_vg_CanvasWriterTo) Size() (r0 plot_vg.Length, r1 plot_vg.Length) {
+	a.Object.Call("Size", &r0, &r1)
+	return
+}
+func (a plot_vg_CanvasWriterTo) Stroke(p0 plot_vg.Path)     { a.Object.Call("Stroke", &p0); return }
+func (a plot_vg_CanvasWriterTo) Translate(p0 plot_vg.Point) { a.Object.Call("Translate", &p0); return }
+func (a plot_vg_CanvasWriterTo) WriteTo(p0 io.Writer) (r0 int64, r1 error) {
+	a.Object.Call("WriteTo", &p0, &r0, &r1)
+	return
+}
+
+type plot_vg_draw_GlyphDrawer struct{ Object }
+
+func (a plot_vg_draw_GlyphDrawer) DrawGlyph(p0 *plot_vg_draw.Canvas, p1 plot_vg_draw.GlyphStyle, p2 plot_vg.Point) {
+	a.Object.Call("DrawGlyph", &p0, &p1, &p2)
+	return
+}
+
+type hash_Cloner struct{ Object }
+
+func (a hash_Cloner) BlockSize() (r0 int)               { a.Object.Call("BlockSize", &r0); return }
+func (a hash_Cloner) Clone() (r0 hash.Cloner, r1 error) { a.Object.Call("Clone", &r0, &r1); return }
+func (a hash_Cloner) Reset()                            { a.Object.Call("Reset"); return }
+func (a hash_Cloner) Size() (r0 int)                    { a.Object.Call("Size", &r0); return }
+func (a hash_Cloner) Sum(p0 []byte) (r0 []byte)         { a.Object.Call("Sum", &p0, &r0); return }
+func (a hash_Cloner) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type hash_Hash struct{ Object }
+
+func (a hash_Hash) BlockSize() (r0 int)                { a.Object.Call("BlockSize", &r0); return }
+func (a hash_Hash) Reset()                             { a.Object.Call("Reset"); return }
+func (a hash_Hash) Size() (r0 int)                     { a.Object.Call("Size", &r0); return }
+func (a hash_Hash) Sum(p0 []byte) (r0 []byte)          { a.Object.Call("Sum", &p0, &r0); return }
+func (a hash_Hash) Write(p0 []byte) (r0 int, r1 error) { a.Object.Call("Write", &p0, &r0, &r1); return }
+
+type hash_Hash32 struct{ Object }
+
+func (a hash_Hash32) BlockSize() (r0 int)       { a.Object.Call("BlockSize", &r0); return }
+func (a hash_Hash32) Reset()                    { a.Object.Call("Reset"); return }
+func (a hash_Hash32) Size() (r0 int)            { a.Object.Call("Size", &r0); return }
+func (a hash_Hash32) Sum(p0 []byte) (r0 []byte) { a.Object.Call("Sum", &p0, &r0); return }
+func (a hash_Hash32) Sum32() (r0 uint32)        { a.Object.Call("Sum32", &r0); return }
+func (a hash_Hash32) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type hash_Hash64 struct{ Object }
+
+func (a hash_Hash64) BlockSize() (r0 int)       { a.Object.Call("BlockSize", &r0); return }
+func (a hash_Hash64) Reset()                    { a.Object.Call("Reset"); return }
+func (a hash_Hash64) Size() (r0 int)            { a.Object.Call("Size", &r0); return }
+func (a hash_Hash64) Sum(p0 []byte) (r0 []byte) { a.Object.Call("Sum", &p0, &r0); return }
+func (a hash_Hash64) Sum64() (r0 uint64)        { a.Object.Call("Sum64", &r0); return }
+func (a hash_Hash64) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type hash_XOF struct{ Object }
+
+func (a hash_XOF) BlockSize() (r0 int)                { a.Object.Call("BlockSize", &r0); return }
+func (a hash_XOF) Read(p0 []byte) (r0 int, r1 error)  { a.Object.Call("Read", &p0, &r0, &r1); return }
+func (a hash_XOF) Reset()                             { a.Object.Call("Reset"); return }
+func (a hash_XOF) Write(p0 []byte) (r0 int, r1 error) { a.Object.Call("Write", &p0, &r0, &r1); return }
+
+type image_Image struct{ Object }
+
+func (a image_Image) At(p0 int, p1 int) (r0 image_color.Color) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a image_Image) Bounds() (r0 image.Rectangle)       { a.Object.Call("Bounds", &r0); return }
+func (a image_Image) ColorModel() (r0 image_color.Model) { a.Object.Call("ColorModel", &r0); return }
+
+type image_PalettedImage struct{ Object }
+
+func (a image_PalettedImage) At(p0 int, p1 int) (r0 image_color.Color) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a image_PalettedImage) Bounds() (r0 image.Rectangle) { a.Object.Call("Bounds", &r0); return }
+func (a image_PalettedImage) ColorIndexAt(p0 int, p1 int) (r0 uint8) {
+	a.Object.Call("ColorIndexAt", &p0, &p1, &r0)
+	return
+}
+func (a image_PalettedImage) ColorModel() (r0 image_color.Model) {
+	a.Object.Call("ColorModel", &r0)
+	return
+}
+
+type image_RGBA64Image struct{ Object }
+
+func (a image_RGBA64Image) At(p0 int, p1 int) (r0 image_color.Color) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a image_RGBA64Image) Bounds() (r0 image.Rectangle) { a.Object.Call("Bounds", &r0); return }
+func (a image_RGBA64Image) ColorModel() (r0 image_color.Model) {
+	a.Object.Call("ColorModel", &r0)
+	return
+}
+func (a image_RGBA64Image) RGBA64At(p0 int, p1 int) (r0 image_color.RGBA64) {
+	a.Object.Call("RGBA64At", &p0, &p1, &r0)
+	return
+}
+
+type image_color_Color struct{ Object }
+
+func (a image_color_Color) RGBA() (r0 uint32, r1 uint32, r2 uint32, r3 uint32) {
+	a.Object.Call("RGBA", &r0, &r1, &r2, &r3)
+	return
+}
+
+type image_color_Model struct{ Object }
+
+func (a image_color_Model) Convert(p0 image_color.Color) (r0 image_color.Color) {
+	a.Object.Call("Convert", &p0, &r0)
+	return
+}
+
+type image_draw_Drawer struct{ Object }
+
+func (a image_draw_Drawer) Draw(p0 image_draw.Image, p1 image.Rectangle, p2 image.Image, p3 image.Point) {
+	a.Object.Call("Draw", &p0, &p1, &p2, &p3)
+	return
+}
+
+type image_draw_Image struct{ Object }
+
+func (a image_draw_Image) At(p0 int, p1 int) (r0 image_color.Color) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a image_draw_Image) Bounds() (r0 image.Rectangle) { a.Object.Call("Bounds", &r0); return }
+func (a image_draw_Image) ColorModel() (r0 image_color.Model) {
+	a.Object.Call("ColorModel", &r0)
+	return
+}
+func (a image_draw_Image) Set(p0 int, p1 int, p2 image_color.Color) {
+	a.Object.Call("Set", &p0, &p1, &p2)
+	return
+}
+
+type image_draw_Quantizer struct{ Object }
+
+func (a image_draw_Quantizer) Quantize(p0 image_color.Palette, p1 image.Image) (r0 image_color.Palette) {
+	a.Object.Call("Quantize", &p0, &p1, &r0)
+	return
+}
+
+type image_draw_RGBA64Image struct{ Object }
+
+func (a image_draw_RGBA64Image) At(p0 int, p1 int) (r0 image_color.Color) {
+	a.Object.Call("At", &p0, &p1, &r0)
+	return
+}
+func (a image_draw_RGBA64Image) Bounds() (r0 image.Rectangle) { a.Object.Call("Bounds", &r0); return }
+func (a image_draw_RGBA64Image) ColorModel() (r0 image_color.Model) {
+	a.Object.Call("ColorModel", &r0)
+	return
+}
+func (a image_draw_RGBA64Image) RGBA64At(p0 int, p1 int) (r0 image_color.RGBA64) {
+	a.Object.Call("RGBA64At", &p0, &p1, &r0)
+	return
+}
+func (a image_draw_RGBA64Image) Set(p0 int, p1 int, p2 image_color.Color) {
+	a.Object.Call("Set", &p0, &p1, &p2)
+	return
+}
+func (a image_draw_RGBA64Image) SetRGBA64(p0 int, p1 int, p2 image_color.RGBA64) {
+	a.Object.Call("SetRGBA64", &p0, &p1, &p2)
+	return
+}
+
+type image_jpeg_Reader struct{ Object }
+
+func (a image_jpeg_Reader) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a image_jpeg_Reader) ReadByte() (r0 byte, r1 error) {
+	a.Object.Call("ReadByte", &r0, &r1)
+	return
+}
+
+type image_png_EncoderBufferPool struct{ Object }
+
+func (a image_png_EncoderBufferPool) Get() (r0 *image_png.EncoderBuffer) {
+	a.Object.Call("Get", &r0)
+	return
+}
+func (a image_png_EncoderBufferPool) Put(p0 *image_png.EncoderBuffer) {
+	a.Object.Call("Put", &p0)
+	return
+}
+
+type io_ByteReader struct{ Object }
+
+func (a io_ByteReader) ReadByte() (r0 byte, r1 error) { a.Object.Call("ReadByte", &r0, &r1); return }
+
+type io_ByteScanner struct{ Object }
+
+func (a io_ByteScanner) ReadByte() (r0 byte, r1 error) { a.Object.Call("ReadByte", &r0, &r1); return }
+func (a io_ByteScanner) UnreadByte() (r0 error)        { a.Object.Call("UnreadByte", &r0); return }
+
+type io_ByteWriter struct{ Object }
+
+func (a io_ByteWriter) WriteByte(p0 byte) (r0 error) { a.Object.Call("WriteByte", &p0, &r0); return }
+
+type io_Closer struct{ Object }
+
+func (a io_Closer) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+
+type io_ReadCloser struct{ Object }
+
+func (a io_ReadCloser) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a io_ReadCloser) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+
+type io_ReadSeekCloser struct{ Object }
+
+func (a io_ReadSeekCloser) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a io_ReadSeekCloser) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_ReadSeekCloser) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+
+type io_ReadSeeker struct{ Object }
+
+func (a io_ReadSeeker) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_ReadSeeker) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+
+type io_ReadWriteCloser struct{ Object }
+
+func (a io_ReadWriteCloser) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a io_ReadWriteCloser) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_ReadWriteCloser) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type io_ReadWriteSeeker struct{ Object }
+
+func (a io_ReadWriteSeeker) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_ReadWriteSeeker) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+func (a io_ReadWriteSeeker) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type io_ReadWriter struct{ Object }
+
+func (a io_ReadWriter) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_ReadWriter) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type io_Reader struct{ Object }
+
+func (a io_Reader) Read(p0 []byte) (r0 int, r1 error) { a.Object.Call("Read", &p0, &r0, &r1); return }
+
+type io_ReaderAt struct{ Object }
+
+func (a io_ReaderAt) ReadAt(p0 []byte, p1 int64) (r0 int, r1 error) {
+	a.Object.Call("ReadAt", &p0, &p1, &r0, &r1)
+	return
+}
+
+type io_ReaderFrom struct{ Object }
+
+func (a io_ReaderFrom) ReadFrom(p0 io.Reader) (r0 int64, r1 error) {
+	a.Object.Call("ReadFrom", &p0, &r0, &r1)
+	return
+}
+
+type io_RuneReader struct{ Object }
+
+func (a io_RuneReader) ReadRune() (r0 rune, r1 int, r2 error) {
+	a.Object.Call("ReadRune", &r0, &r1, &r2)
+	return
+}
+
+type io_RuneScanner struct{ Object }
+
+func (a io_RuneScanner) ReadRune() (r0 rune, r1 int, r2 error) {
+	a.Object.Call("ReadRune", &r0, &r1, &r2)
+	return
+}
+func (a io_RuneScanner) UnreadRune() (r0 error) { a.Object.Call("UnreadRune", &r0); return }
+
+type io_Seeker struct{ Object }
+
+func (a io_Seeker) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+
+type io_StringWriter struct{ Object }
+
+func (a io_StringWriter) WriteString(p0 string) (r0 int, r1 error) {
+	a.Object.Call("WriteString", &p0, &r0, &r1)
+	return
+}
+
+type io_WriteCloser struct{ Object }
+
+func (a io_WriteCloser) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a io_WriteCloser) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type io_WriteSeeker struct{ Object }
+
+func (a io_WriteSeeker) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+func (a io_WriteSeeker) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+
+type io_Writer struct{ Object }
+
+func (a io_Writer) Write(p0 []byte) (r0 int, r1 error) { a.Object.Call("Write", &p0, &r0, &r1); return }
+
+type io_WriterAt struct{ Object }
+
+func (a io_WriterAt) WriteAt(p0 []byte, p1 int64) (r0 int, r1 error) {
+	a.Object.Call("WriteAt", &p0, &p1, &r0, &r1)
+	return
+}
+
+type io_WriterTo struct{ Object }
+
+func (a io_WriterTo) WriteTo(p0 io.Writer) (r0 int64, r1 error) {
+	a.Object.Call("WriteTo", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_DirEntry struct{ Object }
+
+func (a io_fs_DirEntry) Info() (r0 io_fs.FileInfo, r1 error) { a.Object.Call("Info", &r0, &r1); return }
+func (a io_fs_DirEntry) IsDir() (r0 bool)                    { a.Object.Call("IsDir", &r0); return }
+func (a io_fs_DirEntry) Name() (r0 string)                   { a.Object.Call("Name", &r0); return }
+func (a io_fs_DirEntry) Type() (r0 io_fs.FileMode)           { a.Object.Call("Type", &r0); return }
+
+type io_fs_FS struct{ Object }
+
+func (a io_fs_FS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_File struct{ Object }
+
+func (a io_fs_File) Close() (r0 error)                   { a.Object.Call("Close", &r0); return }
+func (a io_fs_File) Read(p0 []byte) (r0 int, r1 error)   { a.Object.Call("Read", &p0, &r0, &r1); return }
+func (a io_fs_File) Stat() (r0 io_fs.FileInfo, r1 error) { a.Object.Call("Stat", &r0, &r1); return }
+
+type io_fs_FileInfo struct{ Object }
+
+func (a io_fs_FileInfo) IsDir() (r0 bool)          { a.Object.Call("IsDir", &r0); return }
+func (a io_fs_FileInfo) ModTime() (r0 time.Time)   { a.Object.Call("ModTime", &r0); return }
+func (a io_fs_FileInfo) Mode() (r0 io_fs.FileMode) { a.Object.Call("Mode", &r0); return }
+func (a io_fs_FileInfo) Name() (r0 string)         { a.Object.Call("Name", &r0); return }
+func (a io_fs_FileInfo) Size() (r0 int64)          { a.Object.Call("Size", &r0); return }
+func (a io_fs_FileInfo) Sys() (r0 any)             { a.Object.Call("Sys", &r0); return }
+
+type io_fs_GlobFS struct{ Object }
+
+func (a io_fs_GlobFS) Glob(p0 string) (r0 []string, r1 error) {
+	a.Object.Call("Glob", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_GlobFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_ReadDirFS struct{ Object }
+
+func (a io_fs_ReadDirFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadDirFS) ReadDir(p0 string) (r0 []io_fs.DirEntry, r1 error) {
+	a.Object.Call("ReadDir", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_ReadDirFile struct{ Object }
+
+func (a io_fs_ReadDirFile) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a io_fs_ReadDirFile) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadDirFile) ReadDir(p0 int) (r0 []io_fs.DirEntry, r1 error) {
+	a.Object.Call("ReadDir", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadDirFile) Stat() (r0 io_fs.FileInfo, r1 error) {
+	a.Object.Call("Stat", &r0, &r1)
+	return
+}
+
+type io_fs_ReadFileFS struct{ Object }
+
+func (a io_fs_ReadFileFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadFileFS) ReadFile(p0 string) (r0 []byte, r1 error) {
+	a.Object.Call("ReadFile", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_ReadLinkFS struct{ Object }
+
+func (a io_fs_ReadLinkFS) Lstat(p0 string) (r0 io_fs.FileInfo, r1 error) {
+	a.Object.Call("Lstat", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadLinkFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_ReadLinkFS) ReadLink(p0 string) (r0 string, r1 error) {
+	a.Object.Call("ReadLink", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_StatFS struct{ Object }
+
+func (a io_fs_StatFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_StatFS) Stat(p0 string) (r0 io_fs.FileInfo, r1 error) {
+	a.Object.Call("Stat", &p0, &r0, &r1)
+	return
+}
+
+type io_fs_SubFS struct{ Object }
+
+func (a io_fs_SubFS) Open(p0 string) (r0 io_fs.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+func (a io_fs_SubFS) Sub(p0 string) (r0 io_fs.FS, r1 error) {
+	a.Object.Call("Sub", &p0, &r0, &r1)
+	return
+}
+
+type math_rand_Source struct{ Object }
+
+func (a math_rand_Source) Int63() (r0 int64) { a.Object.Call("Int63", &r0); return }
+func (a math_rand_Source) Seed(p0 int64)     { a.Object.Call("Seed", &p0); return }
+
+type math_rand_Source64 struct{ Object }
+
+func (a math_rand_Source64) Int63() (r0 int64)   { a.Object.Call("Int63", &r0); return }
+func (a math_rand_Source64) Seed(p0 int64)       { a.Object.Call("Seed", &p0); return }
+func (a math_rand_Source64) Uint64() (r0 uint64) { a.Object.Call("Uint64", &r0); return }
+
+type math_rand_v2_Source struct{ Object }
+
+func (a math_rand_v2_Source) Uint64() (r0 uint64) { a.Object.Call("Uint64", &r0); return }
+
+type net_http_CloseNotifier struct{ Object }
+
+func (a net_http_CloseNotifier) CloseNotify() (r0 <-chan bool) {
+	a.Object.Call("CloseNotify", &r0)
+	return
+}
+
+type net_http_CookieJar struct{ Object }
+
+func (a net_http_CookieJar) Cookies(p0 *net_url.URL) (r0 []*net_http.Cookie) {
+	a.Object.Call("Cookies", &p0, &r0)
+	return
+}
+func (a net_http_CookieJar) SetCookies(p0 *net_url.URL, p1 []*net_http.Cookie) {
+	a.Object.Call("SetCookies", &p0, &p1)
+	return
+}
+
+type net_http_File struct{ Object }
+
+func (a net_http_File) Close() (r0 error) { a.Object.Call("Close", &r0); return }
+func (a net_http_File) Read(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Read", &p0, &r0, &r1)
+	return
+}
+func (a net_http_File) Readdir(p0 int) (r0 []io_fs.FileInfo, r1 error) {
+	a.Object.Call("Readdir", &p0, &r0, &r1)
+	return
+}
+func (a net_http_File) Seek(p0 int64, p1 int) (r0 int64, r1 error) {
+	a.Object.Call("Seek", &p0, &p1, &r0, &r1)
+	return
+}
+func (a net_http_File) Stat() (r0 io_fs.FileInfo, r1 error) { a.Object.Call("Stat", &r0, &r1); return }
+
+type net_http_FileSystem struct{ Object }
+
+func (a net_http_FileSystem) Open(p0 string) (r0 net_http.File, r1 error) {
+	a.Object.Call("Open", &p0, &r0, &r1)
+	return
+}
+
+type net_http_Flusher struct{ Object }
+
+func (a net_http_Flusher) Flush() { a.Object.Call("Flush"); return }
+
+type net_http_Handler struct{ Object }
+
+func (a net_http_Handler) ServeHTTP(p0 net_http.ResponseWriter, p1 *net_http.Request) {
+	a.Object.Call("ServeHTTP", &p0, &p1)
+	return
+}
+
+type net_http_Hijacker struct{ Object }
+
+func (a net_http_Hijacker) Hijack() (r0 net.Conn, r1 *bufio.ReadWriter, r2 error) {
+	a.Object.Call("Hijack", &r0, &r1, &r2)
+	return
+}
+
+type net_http_Pusher struct{ Object }
+
+func (a net_http_Pusher) Push(p0 string, p1 *net_http.PushOptions) (r0 error) {
+	a.Object.Call("Push", &p0, &p1, &r0)
+	return
+}
+
+type net_http_ResponseWriter struct{ Object }
+
+func (a net_http_ResponseWriter) Header() (r0 net_http.Header) { a.Object.Call("Header", &r0); return }
+func (a net_http_ResponseWriter) Write(p0 []byte) (r0 int, r1 error) {
+	a.Object.Call("Write", &p0, &r0, &r1)
+	return
+}
+func (a net_http_ResponseWriter) WriteHeader(p0 int) { a.Object.Call("WriteHeader", &p0); return }
+
+type net_http_RoundTripper struct{ Object }
+
+func (a net_http_RoundTripper) RoundTrip(p0 *net_http.Request) (r0 *net_http.Response, r1 error) {
+	a.Object.Call("RoundTrip", &p0, &r0, &r1)
+	return
+}
+
+type os_Signal struct{ Object }
+
+func (a os_Signal) Signal()             { a.Object.Call("Signal"); return }
+func (a os_Signal) String() (r0 string) { a.Object.Call("String", &r0); return }
+
+type runtime_Error struct{ Object }
+
+func (a runtime_Error) Error() (r0 string) { a.Object.Call("Error", &r0); return }
+func (a runtime_Error) RuntimeError()      { a.Object.Call("RuntimeError"); return }
+
+type sort_Interface struct{ Object }
+
+func (a sort_Interface) Len() (r0 int)                 { a.Object.Call("Len", &r0); return }
+func (a sort_Interface) Less(p0 int, p1 int) (r0 bool) { a.Object.Call("Less", &p0, &p1, &r0); return }
+func (a sort_Interface) Swap(p0 int, p1 int)           { a.Object.Call("Swap", &p0, &p1); return }
+
+type sync_Locker struct{ Object }
+
+func (a sync_Locker) Lock()   { a.Object.Call("Lock"); return }
+func (a sync_Locker) Unlock() { a.Object.Call("Unlock"); return }

@@ -89,40 +89,51 @@ func isType(obj types.Object) bool {
 
 // mention declares the named types in the visible part of t.
 func (c *collector) mention(t types.Type) {
-	switch t := t.(type) {
-	case *types.Alias:
-		c.object(t.Obj())
-	case *types.Named:
-		if t.TypeArgs().Len() == 0 {
-			c.object(t.Obj())
-		} else if t.Obj().Pkg().Path() != "iter" {
-			c.err = fmt.Errorf("an API mentions the generic type %s, which cells cannot use", t)
+	mentions(t, func(named namedType) {
+		if named.TypeArgs().Len() == 0 {
+			c.object(named.Obj())
+		} else if named.Obj().Pkg().Path() != "iter" {
+			c.err = fmt.Errorf("an API mentions the generic type %s, which cells cannot use", named)
 		}
+	})
+}
+
+// A namedType is a defined type or an alias.
+type namedType interface {
+	Obj() *types.TypeName
+	TypeArgs() *types.TypeList
+}
+
+// mentions visits the named types in the visible part of t, but not what they stand for.
+func mentions(t types.Type, visit func(namedType)) {
+	switch t := t.(type) {
+	case namedType:
+		visit(t)
 		for arg := range t.TypeArgs().Types() {
-			c.mention(arg)
+			mentions(arg, visit)
 		}
 	case *types.Map:
-		c.mention(t.Key())
-		c.mention(t.Elem())
+		mentions(t.Key(), visit)
+		mentions(t.Elem(), visit)
 	case interface{ Elem() types.Type }:
-		c.mention(t.Elem())
+		mentions(t.Elem(), visit)
 	case *types.Signature:
-		c.mention(t.Params())
-		c.mention(t.Results())
+		mentions(t.Params(), visit)
+		mentions(t.Results(), visit)
 	case *types.Tuple:
 		for v := range t.Variables() {
-			c.mention(v.Type())
+			mentions(v.Type(), visit)
 		}
 	case *types.Struct:
 		for field := range t.Fields() {
 			if visible(field) {
-				c.mention(field.Type())
+				mentions(field.Type(), visit)
 			}
 		}
 	case *types.Interface:
 		for m := range t.Methods() {
 			if m.Exported() {
-				c.mention(m.Type())
+				mentions(m.Type(), visit)
 			}
 		}
 	}
