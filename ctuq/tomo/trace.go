@@ -62,7 +62,8 @@ func (tr *tracer) divide(poly shape.Polygon, step float64) bool {
 		path = append(path, to)
 		from = to
 	}
-	tr.path = path
+	// The vector kernels look two points ahead.
+	tr.path = append(path, from, from)[:len(path)]
 	return true
 }
 

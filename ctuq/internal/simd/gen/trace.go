@@ -35,8 +35,10 @@ func (w *walker) steps(body func()) {
 	})
 }
 
-func (w *walker) xy() (x, y vector) {
-	return w.broadcast(at(w.point)), w.broadcast(at(w.point).Offset(8))
+// xy returns a point that is some steps ahead. The last point is repeated twice past
+// the end of the path.
+func (w *walker) xy(ahead int) (x, y vector) {
+	return w.broadcast(at(w.point).Offset(16 * ahead)), w.broadcast(at(w.point).Offset(16*ahead + 8))
 }
 
 // parallel returns the place on the detector in parallel beam.
@@ -48,11 +50,11 @@ func (w *walker) parallel(x, y vector) vector {
 
 // fan returns a function that gives the point's place on the detector, its depth and
 // the inverse of that.
-func (w *walker) fan() func() (u, depth, inverse vector) {
+func (w *walker) fan() func(ahead int) (u, depth, inverse vector) {
 	cos, sin := w.keep(w.load(at(w.base("cos")), nil)), w.keep(w.load(at(w.base("sin")), nil))
 	source := w.keep(w.scalar("source"))
-	return func() (u, depth, inverse vector) {
-		x, y := w.xy()
+	return func(ahead int) (u, depth, inverse vector) {
+		x, y := w.xy(ahead)
 		depth = w.minus(source, x, sin)
 		w.addTo(depth, y, cos)
 		inverse = w.div(w.constant(1), depth)
@@ -140,26 +142,36 @@ func (l *ledger) settle(bin, sum vector) {
 	}
 }
 
+// traceParallel is pipelined by hand, since a step is one long chain of dependent
+// operations: each turn locates the point after next, divides for the next step and
+// finishes this one.
 func (v *isa) traceParallel() {
 	l := v.newWalker().newLedger()
 	hx, hy := v.keep(v.mul(v.constant(0.5), at(v.base("sin")))), v.keep(v.mul(v.constant(-0.5), at(v.base("cos"))))
-	locate := func() (u, h vector) {
-		x, y := l.xy()
+	locate := func(ahead int) (u, h vector) {
+		x, y := l.xy(ahead)
 		h = v.mul(x, hx)
 		v.addTo(h, y, hy)
 		return l.parallel(x, y), h
 	}
-	u0, h0 := locate()
-	bin, sum := v.floor(u0), v.zero()
+	u0, h0 := locate(0)
+	u1, h1 := locate(1)
+	u2, h2 := locate(2)
+	du := v.sub(u1, u0)
+	bin, next, sum, slope := v.floor(u0), v.floor(u1), v.mul(du, v.add(h0, h1)), v.div(v.sub(h1, h0), du)
 	l.steps(func() {
-		u1, h1 := locate()
-		next, du := v.floor(u1), v.sub(u1, u0)
 		past, crossed := v.sub(u1, v.max(bin, next)), v.differ(bin, next)
-		v.addTo(sum, du, v.add(h0, h1))
-		beyond := v.mul(past, v.minus(v.add(h1, h1), v.div(past, du), v.sub(h1, h0)))
-		l.enter(bin, v.sub(sum, beyond), crossed)
+		beyond := v.mul(past, v.minus(v.add(h1, h1), past, slope))
+		due := v.sub(sum, beyond)
 		v.replace(sum, beyond, crossed)
-		v.advance(u0, u1, h0, h1, bin, next)
+		du := v.sub(u2, u1)
+		v.VDIVPD(du, v.sub(h2, h1), slope)
+		v.addTo(sum, du, v.add(h1, h2))
+		v.advance(u1, u2, h1, h2)
+		u, h := locate(2)
+		v.advance(u2, u, h2, h)
+		l.enter(bin, due, crossed)
+		v.advance(bin, next, next, v.floor(u1))
 	})
 	l.settle(bin, sum)
 }
@@ -174,12 +186,12 @@ func (v *isa) fanShare(border, u0, d0, u1, d1 vector) (share, past vector) {
 func (v *isa) traceFan() {
 	l := v.newWalker().newLedger()
 	locate, sixth := l.fan(), v.keep(v.constant(1.0/6))
-	u0, d0, w0 := locate()
+	u0, d0, w0 := locate(0)
 	w0 = v.mul(w0, sixth)
 	bin, sum := v.floor(u0), v.zero()
+	u1, d1, w1 := locate(1)
 	l.steps(func() {
-		u1, d1, w1 := locate()
-		w1 = v.mul(w1, sixth)
+		v.VMULPD(sixth, w1, w1)
 		rise := v.sub(d1, d0)
 		v.addTo(sum, v.sub(u1, u0), v.minus(v.add(d0, d1), v.mul(rise, rise), v.add(w0, w1)))
 		next := v.floor(u1)
@@ -188,6 +200,8 @@ func (v *isa) traceFan() {
 		bend := v.minus(v.add(w1, w1), share, v.sub(w1, w0))
 		beyond := v.mul(past, v.minus(v.sub(v.add(d1, d1), rise), v.mul(rise, rise), bend))
 		v.advance(u0, u1, d0, d1, w0, w1)
+		u, d, w := locate(1)
+		v.advance(u1, u, d1, d, w1, w)
 		crossed := v.differ(bin, next)
 		l.enter(bin, v.sub(sum, beyond), crossed)
 		v.replace(sum, beyond, crossed)
@@ -228,11 +242,11 @@ func (v *isa) addPulls(pulls register, whole, last vector) {
 // and the residual r is r0 up to the border and r1 after it.
 func (v *isa) pullParallel() {
 	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
-	u0 := w.parallel(w.xy())
+	u0 := w.parallel(w.xy(0))
 	bin := v.floor(u0)
 	r0 := w.fetch(values, bin)
 	w.steps(func() {
-		u1 := w.parallel(w.xy())
+		u1 := w.parallel(w.xy(0))
 		next := v.floor(u1)
 		r1 := w.fetch(values, next)
 		p := v.before(v.div(v.sub(u1, v.max(bin, next)), v.sub(u1, u0)), bin, next)
@@ -246,11 +260,11 @@ func (v *isa) pullParallel() {
 func (v *isa) pullFan() {
 	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
 	locate := w.fan()
-	u0, d0, w0 := locate()
+	u0, d0, w0 := locate(0)
 	bin := v.floor(u0)
 	r0 := w.fetch(values, bin)
 	w.steps(func() {
-		u1, d1, w1 := locate()
+		u1, d1, w1 := locate(0)
 		next := v.floor(u1)
 		share, _ := v.fanShare(v.max(bin, next), u0, d0, u1, d1)
 		p, e := v.before(share, bin, next), v.mul(v.sub(d1, d0), w0)
