@@ -141,6 +141,8 @@ var ctuqTables = []table{
 	{"ctuq/ctuq/tomo", true, []symbol{
 		{"FBP", ctuq_ctuq_tomo.FBP, false},
 		{"Fan", (*ctuq_ctuq_tomo.Fan)(nil), false},
+		{"FindAxis", ctuq_ctuq_tomo.FindAxis, false},
+		{"Inconsistencies", ctuq_ctuq_tomo.Inconsistencies, false},
 		{"Jacobian", (*ctuq_ctuq_tomo.Jacobian)(nil), false},
 		{"NewProjector", ctuq_ctuq_tomo.NewProjector, false},
 		{"NewRasterProjector", ctuq_ctuq_tomo.NewRasterProjector, false},

@@ -1,0 +1,166 @@
+package tomo
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Inconsistencies returns a warning for each way in which no object could give the
+// scan's readings in its geometry: the sinogram is transposed, the angles are in
+// radians or span another arc, the axis that was given is wrong, or a fan beam turns
+// the other way. Each says what to try.
+//
+// Not every wrong geometry can be told. A parallel beam that turns the other way
+// gives the mirror image, and a wrong pitch another scale, with no trace in the
+// readings.
+func Inconsistencies(s *Scan) []string {
+	r, err := s.Geometry()
+	if err != nil {
+		return nil
+	}
+	// A turn in radians is at most this, and no boundary can be found from so few degrees.
+	if arc := arcOf(r.Angles); 0 < arc && arc < 2*math.Pi+0.5 {
+		return []string{fmt.Sprintf("The angles span only %.3g°. If they are radians, give them in degrees or add --radians (Format.Radians).", arc)}
+	}
+	m := newMoments(r, s.Data)
+	if m == nil {
+		return nil
+	}
+	// Each test takes for granted what those before it look for.
+	for _, test := range []func() string{
+		m.checkOrientation,
+		func() string { return m.checkAngles(r) },
+		func() string { return m.checkSense(r, s.Data) },
+		func() string { return m.checkAxis(r, s.Data) },
+	} {
+		if warning := test(); warning != "" {
+			return []string{warning}
+		}
+	}
+	return nil
+}
+
+// arcOf returns the arc that the angles stand for: their span, and one more step.
+func arcOf(angles []float64) float64 {
+	n := float64(len(angles))
+	return (slices.Max(angles) - slices.Min(angles)) * n / max(n-1, 1)
+}
+
+// checkOrientation looks for a constant mass in the columns instead of the rows.
+func (m *moments) checkOrientation() string {
+	const clearly = 0.1
+	variation := func(v []float64) float64 {
+		mean, sd := stat.MeanStdDev(v, nil)
+		return sd / math.Abs(mean)
+	}
+	rows, columns := variation(m.order[0]), variation(m.meanView())
+	if rows > clearly && rows > 3*columns && rows > 3*m.noiseIn(0)/math.Abs(m.mass) {
+		return fmt.Sprintf("The sinogram looks transposed: every view should add up to the same total, but the views' totals vary by %.0f%% "+
+			"and the bins' by only %.1f%%. Try it with and without --transpose (Format.Transpose).", 100*rows, 100*columns)
+	}
+	return ""
+}
+
+// tolerances returns how far the first and second moments may stray from their
+// harmonics in a scan whose angles are right.
+func (m *moments) tolerances() (tolerance [3]float64) {
+	// Whatever spoils the moments, such as beam hardening, a flickering source or a
+	// fan's perspective, changes the mass too, and that owes nothing to the angles.
+	const least = 0.002
+	spoilt := 2*stat.StdDev(m.order[0], nil) + least*math.Abs(m.mass)
+	// But what leaves the detector at one end may be made up for at the other.
+	var ends [2][]float64
+	for _, row := range m.rows {
+		ends[0], ends[1] = append(ends[0], m.beside(row, m.middle(), -1)), append(ends[1], m.beside(row, m.middle(), 1))
+	}
+	variance := stat.Variance(ends[0], nil) + stat.Variance(ends[1], nil) - 4*m.noise*m.noise/float64(max(1, m.bins/50))
+	lost := math.Sqrt(max(variance, 0)) * float64(m.bins) / 10
+	// A fan adds to each moment the derivative of the next, over the source's distance.
+	fan := 3 * stat.StdDev(m.order[2], nil) / m.source
+	tolerance[1] = 2*m.noiseIn(1) + spoilt*m.width + lost*m.middle() + fan
+	tolerance[2] = 2*m.noiseIn(2) + 2*spoilt*m.width*m.width + lost*m.middle()*m.middle() + 2*fan*m.middle()
+	return tolerance
+}
+
+// checkAngles looks for a factor by which the angles would suit the moments better.
+func (m *moments) checkAngles(r Radon) string {
+	const fewestViews = 8
+	arc := arcOf(r.Angles)
+	if len(m.rows) < fewestViews || arc == 0 {
+		return ""
+	}
+	tolerance := m.tolerances()
+	misfit := func(factor float64) float64 {
+		return max(newHarmonics(m.angles, 0, factor).scatter(m.order[1])/tolerance[1],
+			newHarmonics(m.angles, 0, factor, 2*factor).scatter(m.order[2])/tolerance[2])
+	}
+	given := misfit(1)
+	if given <= 1 {
+		return ""
+	}
+	explains := func(factor float64) bool { return misfit(factor) < min(1, given/2.5) }
+	if arc > 1000 && explains(math.Pi/180) {
+		return fmt.Sprintf("The angles span %.0f°, and look like degrees that were taken for radians. Leave out --radians, or give radians.", arc)
+	}
+	if best := bestArc(func(a float64) float64 { return misfit(a / arc) }, len(m.rows)); explains(best / arc) {
+		return fmt.Sprintf("The views do not suit their angles: they seem to span about %.0f°, not %.4g°. Check --angles (Format.Arc), "+
+			"which describes all of the file's views.", best, arc)
+	}
+	if given > 3 {
+		return "The views do not suit their angles: the centre of mass does not move as a turning object's does. " +
+			"Check the angles and their order, and whether the object moved."
+	}
+	return ""
+}
+
+// bestArc returns the arc in degrees with the least misfit. Past half a turn a view,
+// arcs cannot be told apart.
+func bestArc(misfit func(float64) float64, views int) float64 {
+	const step, twoTurns = 15.0, 720.0
+	best, least := step, math.Inf(1)
+	for arc := step; arc <= min(twoTurns+step, 90*float64(views)); arc += step {
+		if value := misfit(arc); value < least {
+			best, least = arc, value
+		}
+	}
+	return minimize(misfit, max(best-step, 1), best+step, 0.25)
+}
+
+// checkSense compares a fan beam's conjugate rays under both senses of rotation.
+func (m *moments) checkSense(r Radon, data []float64) string {
+	const fewestPairs, clearly = 100, 2
+	if !r.isFan() {
+		return ""
+	}
+	axis, known := r.Axis.Get()
+	if !known {
+		axis, _ = m.axis()
+	}
+	low, high := m.searchRange(axis)
+	given, reversed := newConjugates(r, data, low, high, 1), newConjugates(r, data, low, high, -1)
+	if min(len(given.pairs), len(reversed.pairs)) < fewestPairs {
+		return ""
+	}
+	if given.misfit(given.best(low, high)) > clearly*reversed.misfit(reversed.best(low, high))+m.noise*m.noise/10 {
+		return "The object seems to turn the other way: rays along the same line agree only if the angles change sign. " +
+			"Try them reversed, such as --angles 0:-360 for 0:360 (a negative Format.Arc)."
+	}
+	return ""
+}
+
+// checkAxis compares an axis that was given with the one that the views show.
+func (m *moments) checkAxis(r Radon, data []float64) string {
+	given, known := r.Axis.Get()
+	if !known {
+		return ""
+	}
+	const halfBin = 0.45 // less is within the rounding of an axis given to a bin
+	if axis, doubt := m.locateAxis(r, data); math.Abs(axis-given) > max(doubt, halfBin) {
+		return fmt.Sprintf("The axis was given as bin %.6g, but the views show it at %.2f. Check --axis (Format.Axis), "+
+			"which counts bins from 0, or leave it out.", given, axis)
+	}
+	return ""
+}
