@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ctuq/ctuq/diag"
 	"ctuq/internal/front"
 )
 
-// Chains holds the draws of several chains, all of one length. Names and Draws alone
-// are enough for every summary, so chains made by any means can be put in one.
+// Chains holds the draws of several chains, all of one length.
 type Chains struct {
 	Names []string      // one a quantity
 	Draws [][][]float64 // indexed by chain, draw and quantity
@@ -40,6 +40,26 @@ type Move struct {
 func (m Move) String() string {
 	n := float64(len(m.Acceptance))
 	return fmt.Sprintf("%s: step size %.2g, %.0f%% accepted", m.Name, floats.Sum(m.StepSize)/n, 100*floats.Sum(m.Acceptance)/n)
+}
+
+// New returns the chains of the given draws, indexed by chain, draw and quantity,
+// without copying them. The names default to x, or to x[0], x[1], ... for several
+// quantities, and one name for several is indexed likewise.
+func New(draws [][][]float64, names ...string) (*Chains, error) {
+	c := &Chains{Names: slices.Clone(names), Draws: draws}
+	if len(names) == 0 {
+		c.Names = []string{"x"}
+	}
+	if c.Len() > 0 && len(c.Names) == 1 && len(draws[0][0]) > 1 {
+		c.Names = Indexed(c.Names[0], len(draws[0][0]))
+	}
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	if len(draws) > max(c.Len(), diag.MinDraws) {
+		return nil, fmt.Errorf("mcmc: %d chains of %d draws; the chain is the first index, so one chain of vectors is [][][]float64{draws}", len(draws), c.Len())
+	}
+	return c, nil
 }
 
 // Len returns the number of draws in each chain.

@@ -1,0 +1,90 @@
+package operator
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The limits of size.
+const (
+	maxPoints = 1 << 22
+	maxSide   = 2048
+)
+
+// Blur returns the convolution of n values on a circle with a Gaussian whose
+// standard deviation is width points. The weights sum to 1.
+func Blur(n int, width float64) (*Operator, error) {
+	k, err := newKernel(n, maxPoints, width)
+	if err != nil {
+		return nil, err
+	}
+	return newOperator("blur", n, n, k.convolve, k.convolve), nil
+}
+
+// BlurImage is [Blur] along both axes of a periodic n × n image, stored row by row.
+func BlurImage(n int, width float64) (*Operator, error) {
+	k, err := newKernel(n, maxSide, width)
+	if err != nil {
+		return nil, err
+	}
+	scratch := newPool(n * n)
+	blur := func(dst, src []float64) {
+		rows := scratch.Get().(*[]float64)
+		defer scratch.Put(rows)
+		for i := 0; i < n*n; i += n {
+			k.convolve((*rows)[i:i+n], src[i:i+n])
+		}
+		clear(dst)
+		for _, t := range k {
+			addRotated(dst, t.weight, *rows, t.shift*n)
+		}
+	}
+	return newOperator("blur", n*n, n*n, blur, blur), nil
+}
+
+// A kernel is a symmetric set of weights on a circle.
+type kernel []tap
+
+type tap struct {
+	shift  int // from 0 to n−1
+	weight float64
+}
+
+func newKernel(n, limit int, width float64) (kernel, error) {
+	if n < 1 || n > limit {
+		return nil, fmt.Errorf("operator: a blur of %d points along an axis; want 1 to %d", n, limit)
+	}
+	if !(width > 0 && width <= float64(n)) {
+		return nil, fmt.Errorf("operator: the blur's width is %g; want more than 0 and at most %d, in points", width, n)
+	}
+	weights := make([]float64, n)
+	reach := int(6 * width) // where the weights have fallen to 10⁻⁸ of the largest
+	for d := -reach; d <= reach; d++ {
+		z := float64(d) / width
+		weights[(d%n+n)%n] += math.Exp(-z * z / 2)
+	}
+	var k kernel
+	total := floats.Sum(weights)
+	for shift, w := range weights {
+		if w > 0 {
+			k = append(k, tap{shift, w / total})
+		}
+	}
+	return k, nil
+}
+
+func (k kernel) convolve(dst, src []float64) {
+	clear(dst)
+	for _, t := range k {
+		addRotated(dst, t.weight, src, t.shift)
+	}
+}
+
+// addRotated adds weight·src[(i + shift) mod n] to each dst[i].
+func addRotated(dst []float64, weight float64, src []float64, shift int) {
+	cut := len(src) - shift
+	floats.AddScaled(dst[:cut], weight, src[shift:])
+	floats.AddScaled(dst[cut:], weight, src[:shift])
+}
