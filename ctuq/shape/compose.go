@@ -43,6 +43,8 @@ func (o *Object) checkNumbers() error {
 	switch {
 	case o == nil:
 		return errors.New("the object is nil; make one with Phantom or Compose")
+	case o.Err != nil:
+		return o.Err
 	case !finite(o.Radius) || o.Radius <= 0:
 		return fmt.Errorf("the object's radius is %v: want a positive number, such as 1", o.Radius)
 	case !finite(o.Outside):
@@ -76,7 +78,7 @@ func (o *Object) checkPlace(i int) error {
 		return fmt.Errorf("reaches %.4g from the origin, beyond the disc's radius of %.4g; move it or enlarge the disc", p.reach(), o.Radius)
 	}
 	for j, other := range o.Inclusions[:i] {
-		if p.gapUpTo(other.Outline, math.SmallestNonzeroFloat64) == 0 {
+		if p.Near(other.Outline, 0) {
 			return fmt.Errorf("meets inclusion %d; move them apart, or join them into one outline", j)
 		}
 	}

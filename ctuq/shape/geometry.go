@@ -103,6 +103,12 @@ func (p Polygon) Radii(center Point, rays int) []float64 {
 // is 0 if they overlap.
 func (p Polygon) Gap(q Polygon) float64 { return p.gapUpTo(q, math.Inf(1)) }
 
+// Near reports whether p and q overlap or come closer than gap. It is quicker than Gap.
+func (p Polygon) Near(q Polygon, gap float64) bool {
+	gap = max(gap, math.SmallestNonzeroFloat64)
+	return p.gapUpTo(q, gap) < gap
+}
+
 // gapUpTo returns the smaller of Gap and limit. A small limit makes it quick.
 func (p Polygon) gapUpTo(q Polygon, limit float64) float64 {
 	bounds := q.Bounds()

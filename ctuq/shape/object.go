@@ -10,6 +10,9 @@ type Object struct {
 	Texture *Raster
 	// Seed fixes the noise of the object's simulated scans.
 	Seed uint64
+
+	// Err is why the object could not be made. Whatever takes the object returns it.
+	Err error
 }
 
 // An Inclusion is a region of constant attenuation.

@@ -164,7 +164,7 @@ func (l *layout) add(star Polygon, center Point) bool {
 		return false
 	}
 	for _, other := range l.placed {
-		if outline.gapUpTo(other.Outline, l.gap) < l.gap {
+		if outline.Near(other.Outline, l.gap) {
 			return false
 		}
 	}

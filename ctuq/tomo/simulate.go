@@ -57,6 +57,9 @@ func checkObject(o *shape.Object) (reach float64, err error) {
 	if o == nil {
 		return 0, errors.New("the object is nil; make one with Phantom")
 	}
+	if o.Err != nil {
+		return 0, o.Err
+	}
 	if o.Radius != 0 && !isLength(o.Radius) {
 		return 0, fmt.Errorf("the object's radius is %v; expected a positive length", o.Radius)
 	}
