@@ -44,3 +44,6 @@ type Boundary struct {
 // An Estimate is a posterior mean with its HPD interval. All three are equal for
 // a number that was given.
 type Estimate struct{ Mean, Lower, Upper float64 }
+
+// Outline returns the mean curve as a polygon.
+func (b Boundary) Outline() shape.Polygon { return shape.Polar(b.Center, b.Mean) }

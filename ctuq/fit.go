@@ -1,0 +1,30 @@
+package ctuq
+
+import (
+	"context"
+
+	"ctuq/ctuq/infer"
+)
+
+type (
+	// Options tells Fit what is known. What is left out is learned from the scan.
+	Options = infer.Options
+	// A Result holds the boundaries that Fit found.
+	Result = infer.Result
+	// A Boundary is a closed curve with its band of uncertainty.
+	Boundary = infer.Boundary
+)
+
+// Fit finds the inclusions in a scan, and returns each one's boundary with a band
+// of uncertainty. It needs nothing but the scan: the number of inclusions, the
+// attenuations, the noise and the roughness are learned unless the options give them.
+//
+//	fit := Fit(ctx, scan)
+//	fit.Inclusions[0].Area
+//
+//	Fit(ctx, scan, Options{Outside: Known(0), Level: 0.99})
+//
+// Read the result's Warnings before its numbers.
+func Fit(ctx context.Context, scan *Scan, options ...Options) (*Result, error) {
+	return infer.Fit(ctx, scan, options...)
+}

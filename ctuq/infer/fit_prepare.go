@@ -1,0 +1,185 @@
+package infer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/search"
+	"ctuq/ctuq/param"
+	"ctuq/ctuq/tomo"
+)
+
+// The least that can be fitted.
+const minViews, minBins = 2, 16
+
+// The sizes to which a scan is reduced: for a first image, for the search, and
+// for the bands. The last has as many views as fineViewStars allows.
+const (
+	quickViews, quickBins   = 25, 64
+	coarseViews, coarseBins = 64, 160
+	fineBins                = 320
+	fineViewStars           = 1200 // views × stars
+	fineViewsLeast          = 90
+)
+
+// A prepared scan is checked and cleaned, with the units in which it is modelled.
+type prepared struct {
+	scan            *tomo.Scan
+	noise           float64 // as told
+	length, value   float64
+	notes, warnings []string
+	fine            *tomo.Scan // what the bands come from
+	pooled          float64    // how many readings each of fine's is the mean of
+}
+
+func prepare(scan *tomo.Scan, noise float64) (*prepared, error) {
+	r, err := scan.Geometry()
+	if err != nil {
+		return nil, err
+	}
+	if r.Views < minViews || r.Bins < minBins {
+		return nil, fmt.Errorf("%d views of %d bins are too few to fit; at least %d of %d are needed", r.Views, r.Bins, minViews, minBins)
+	}
+	own := *scan
+	own.Radon, own.Data = r, slices.Clone(scan.Data)
+	p := &prepared{scan: &own, noise: noise, notes: slices.Clone(scan.Notes), warnings: slices.Clone(scan.Warnings)}
+	masked := 0
+	for _, y := range own.Data {
+		if math.IsNaN(y) {
+			masked++
+		}
+	}
+	if 2*masked > len(own.Data) {
+		return nil, fmt.Errorf("%d of the %d readings are NaN or masked; at least half must be numbers", masked, len(own.Data))
+	}
+	if masked > 0 && len(scan.Notes)+len(scan.Warnings) == 0 {
+		p.warnings = append(p.warnings, fmt.Sprintf("%d of the %d readings are NaN, and were left out", masked, len(own.Data)))
+	}
+	if n := maskSpikes(&own); n > 0 {
+		p.notes = append(p.notes, fmt.Sprintf("%d readings that stand far from their neighbours were left out", n))
+	}
+	p.warnings = append(p.warnings, tomo.Inconsistencies(&own)...)
+	if _, known := r.Axis.Get(); !known {
+		if axis, found := tomo.FindAxis(&own); found {
+			own.Axis = param.Known(axis)
+			p.notes = append(p.notes, fmt.Sprintf("the rotation axis is at bin %.2f, not in the middle", axis))
+		}
+	}
+	if p.length = own.Radius(); !(p.length > 0) {
+		return nil, errors.New("the rotation axis lies off the detector, so no place is seen in every view")
+	}
+	for _, y := range own.Data {
+		if math.Abs(y) > p.value {
+			p.value = math.Abs(y)
+		}
+	}
+	p.value = cmp.Or(p.value, 1)
+	return p, nil
+}
+
+// levels returns the scan at the resolutions that the search needs.
+func (p *prepared) levels() (levels search.Levels, err error) {
+	if levels.Quick, _, _, err = p.reduce(quickViews, quickBins); err != nil {
+		return levels, err
+	}
+	if levels.Coarse, _, _, err = p.reduce(coarseViews, coarseBins); err != nil {
+		return levels, err
+	}
+	levels.Fine = func(stars int) (d *model.Data, err error) {
+		d, p.fine, p.pooled, err = p.reduce(max(fineViewStars/max(stars, 1), fineViewsLeast), fineBins)
+		return d, err
+	}
+	return levels, nil
+}
+
+// reduce returns the scan with at most so many views and bins, and how many
+// readings each of its own is the mean of.
+func (p *prepared) reduce(views, bins int) (d *model.Data, scan *tomo.Scan, pooled float64, err error) {
+	scan = p.scan
+	k := (scan.Bins + bins - 1) / bins
+	group := 1
+	if scan.Views > views {
+		if scan, group, err = thin(scan, views, k); err != nil {
+			return nil, nil, 0, err
+		}
+	}
+	if k > 1 {
+		if scan, err = scan.Rebin(k); err != nil {
+			return nil, nil, 0, err
+		}
+	}
+	pooled = float64(k * group)
+	d, err = model.NewData(scan, p.length, p.value, p.noise/math.Sqrt(pooled))
+	return d, scan, pooled, err
+}
+
+// thin returns at most the given number of views, evenly spread. Each is the
+// mean of a group of neighbours, as many as smear the rim of the field by no more
+// than one bin that is k wide.
+func thin(scan *tomo.Scan, views, k int) (thinned *tomo.Scan, group int, err error) {
+	order := make([]int, scan.Views)
+	for v := range order {
+		order[v] = v
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scan.Angles[a], scan.Angles[b]) })
+	stride := (scan.Views + views - 1) / views
+	allowed := 2 * float64(k) / float64(scan.Bins) * 180 / math.Pi
+	group = stride
+	for first := 0; first+group <= scan.Views; first += stride {
+		for scan.Angles[order[first+group-1]]-scan.Angles[order[first]] > allowed {
+			group--
+		}
+	}
+	var firsts []int
+	for first := 0; first+group <= scan.Views; first += stride {
+		firsts = append(firsts, order[first])
+	}
+	if thinned, err = scan.Select(firsts); err != nil {
+		return nil, 0, err
+	}
+	for v := range firsts {
+		row := thinned.Data[v*scan.Bins : (v+1)*scan.Bins]
+		for g, view := range order[v*stride+1 : v*stride+group] {
+			share := 1 / float64(g+2)
+			thinned.Angles[v] += share * (scan.Angles[view] - thinned.Angles[v])
+			for j := range row {
+				row[j] += share * (scan.Data[view*scan.Bins+j] - row[j])
+			}
+		}
+	}
+	return thinned, group, nil
+}
+
+// maskSpikes masks each reading that stands far above or below both its
+// neighbours, where these agree: a stray photon or a failing bin.
+func maskSpikes(scan *tomo.Scan) (count int) {
+	const times = 10
+	y := scan.Data
+	var steps []float64
+	for i := 1; i < len(y); i += 1 + len(y)/2000 {
+		if step := math.Abs(y[i] - y[i-1]); !math.IsNaN(step) {
+			steps = append(steps, step)
+		}
+	}
+	if len(steps) == 0 {
+		return 0
+	}
+	slices.Sort(steps)
+	usual := times * steps[len(steps)*3/4]
+	for view := range scan.Views {
+		row := y[view*scan.Bins : (view+1)*scan.Bins]
+		for j := 2; j+2 < len(row); j++ {
+			up, down := row[j]-row[j-1], row[j]-row[j+1]
+			if size := min(math.Abs(up), math.Abs(down)); size > usual && up*down > 0 &&
+				size > 3*max(math.Abs(up-down), math.Abs(row[j-1]-row[j-2]), math.Abs(row[j+1]-row[j+2])) {
+				row[j] = math.NaN()
+				count++
+			}
+		}
+	}
+	return count
+}

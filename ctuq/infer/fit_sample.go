@@ -1,0 +1,194 @@
+package infer
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/diag"
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/posterior"
+	"ctuq/ctuq/param"
+	"ctuq/ctuq/shape"
+	"ctuq/internal/front"
+	"ctuq/internal/parallel"
+)
+
+const (
+	// workPerESS is the budget of the chains for each unit of ESS asked for, in
+	// the units of model.Evaluator.Work.
+	workPerESS = 10e6
+	// The fewest draws in a chain, and the most for each unit of ESS.
+	minDraws, maxDrawsPerESS = 100, 3
+	// goodRHat is the R-hat above which chains disagree.
+	goodRHat = 1.01
+)
+
+// sample draws from the fit's posterior until every boundary has the ESS asked
+// for or the budget ends, and summarises the draws.
+func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Result, error) {
+	budget := workPerESS * float64(max(o.ESS, 1000))
+	learnLevel := fit.Noise.White() && fit.LevelIsMeasured()
+	s, err := posterior.New(ctx, fit, learnLevel, o.Seed, budget/4)
+	if err != nil {
+		return nil, err
+	}
+	most := max(min(int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000)), minDraws)
+	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
+	for n := min(max(o.ESS*3/2/posterior.Chains, minDraws), most); n > 0; {
+		bar := front.Progress(ctx, "sampling boundaries", n*posterior.Chains)
+		err := s.Draw(ctx, n, func() { bar.Add(1) })
+		bar.Close()
+		if err != nil {
+			return nil, err
+		}
+		have, shortfall := len(s.X[0]), r.shortfall(float64(o.ESS))
+		if shortfall <= 1 {
+			break
+		}
+		n = min(int(float64(have)*(min(1.1*shortfall, 4)-1)), most-have)
+	}
+	return r.result(), nil
+}
+
+// A reporter turns draws of the model's parameters into a Result.
+type reporter struct {
+	*prepared
+	fit     *model.Fit
+	sampler *posterior.Sampler
+	level   float64
+	radii   [][][][]float64 // by star, chain, draw and ray
+}
+
+// shortfall brings the radii up to date, and returns how many times the draws
+// that there are would give the ESS and a good R-hat, judged on some of the rays.
+func (r *reporter) shortfall(ess float64) float64 {
+	const probes = 32
+	times := make([]float64, len(r.radii)*probes)
+	for star := range r.radii {
+		r.trace(star)
+		rays := len(r.radii[star][0][0])
+		parallel.For(2, func(half int) {
+			var w diag.Workspace
+			for probe := half; probe < probes; probe += 2 {
+				s := brief(&w, tabulate(r.radii[star], func(draw []float64) float64 { return draw[probe*rays/probes] }), r.level)
+				// The rays between the probes may be a little worse.
+				times[star*probes+probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
+			}
+		})
+	}
+	if worst := slices.Max(append(times, 0)); !math.IsNaN(worst) {
+		return worst
+	}
+	return math.Inf(1)
+}
+
+// trace adds the radii of the draws that a star does not have yet.
+func (r *reporter) trace(star int) {
+	s := &r.fit.Stars[star]
+	rays := 128
+	if s.Stretched() || s.Modes() > 32 || star < r.fit.First() {
+		rays = 256
+	}
+	if r.radii[star] == nil {
+		r.radii[star] = make([][][]float64, posterior.Chains)
+	}
+	from, to := r.fit.Span(star)
+	distances := s.Rays(rays)
+	parallel.For(posterior.Chains, func(c int) {
+		fresh := r.sampler.X[c][len(r.radii[star][c]):]
+		store := make([]float64, len(fresh)*rays)
+		for i, x := range fresh {
+			radius := store[i*rays : (i+1)*rays : (i+1)*rays]
+			distances(radius, x[from:to])
+			floats.Scale(r.length, radius)
+			r.radii[star][c] = append(r.radii[star][c], radius)
+		}
+	})
+}
+
+func (r *reporter) result() *Result {
+	fit := r.fit
+	result := &Result{
+		Level: r.level, Scan: r.fine, Notes: r.notes, Warnings: r.warnings, Inclusions: []Boundary{},
+		Outside:   r.attenuation(fit.Told.Outside, func(x []float64) float64 { return x[model.Outside] }),
+		Noise:     fit.Noise.SD * r.value * math.Sqrt(r.pooled),
+		Residuals: make([]float64, len(fit.Residuals)),
+	}
+	for i, v := range fit.Residuals {
+		if result.Residuals[i] = v * r.value; fit.Data.Masked(i) {
+			result.Residuals[i] = math.NaN()
+		}
+	}
+	for star := range fit.Stars {
+		if b := r.boundary(star); star < fit.First() {
+			b.Attenuation = result.Outside
+			result.Host = &b
+		} else {
+			result.Inclusions = append(result.Inclusions, b)
+		}
+	}
+	slices.SortStableFunc(result.Inclusions, func(a, b Boundary) int { return cmp.Compare(b.Area.Mean, a.Area.Mean) })
+	return result
+}
+
+func (r *reporter) boundary(star int) Boundary {
+	s := &r.fit.Stars[star]
+	b := newBoundary(shape.Point{X: s.Center.X * r.length, Y: s.Center.Y * r.length}, r.radii[star], r.level)
+
+	// Contrasts add, so an inclusion's attenuation includes that of any around it.
+	_, delta := r.fit.Span(star)
+	var around []int
+	for other := r.fit.First(); other < len(r.fit.Stars); other++ {
+		if o := &r.fit.Stars[other]; o.Size() > s.Size() && o.Outline().Contains(s.Center) {
+			_, at := r.fit.Span(other)
+			around = append(around, at)
+		}
+	}
+	told := r.fit.Told.Inside
+	if len(around) > 0 {
+		told = param.Value{}
+	}
+	b.Attenuation = r.attenuation(told, func(x []float64) float64 {
+		a := x[model.Inside] + x[delta]
+		for _, at := range around {
+			a += x[model.Inside] + x[at] - x[model.Outside]
+		}
+		return a
+	})
+
+	gamma := func([]float64) float64 { return s.Gamma }
+	scale := 0
+	b.Gamma = Estimate{s.Gamma, s.Gamma, s.Gamma}
+	for h, hyper := range r.sampler.Prior.Hyper {
+		if hyper.Star == star && hyper.Kind == model.Gamma {
+			gamma = func(eta []float64) float64 { return eta[h] }
+			b.Gamma = estimate(r.sampler.Eta[:], r.level, gamma)
+		} else if hyper.Star == star && hyper.Kind == model.Scale {
+			scale = h
+		}
+	}
+	var last [3]float64 // a rejected proposal repeats the draw
+	b.Amplitude = estimate(r.sampler.Eta[:], r.level, func(eta []float64) float64 {
+		if g := gamma(eta); g != last[0] || eta[scale] != last[1] {
+			last = [3]float64{g, eta[scale], model.Amplitude(g, eta[scale], 0)}
+		}
+		return last[2]
+	})
+	return b
+}
+
+// attenuation summarises an attenuation in the user's units.
+func (r *reporter) attenuation(told param.Value, f func(x []float64) float64) Estimate {
+	unit := r.value / r.length
+	if a, known := told.Get(); known {
+		// Twelve digits undo the rounding of the change of units.
+		a, _ = strconv.ParseFloat(strconv.FormatFloat(a*unit, 'g', 12, 64), 64)
+		return Estimate{a, a, a}
+	}
+	return estimate(r.sampler.X[:], r.level, func(x []float64) float64 { return f(x) * unit })
+}

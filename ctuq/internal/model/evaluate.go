@@ -1,0 +1,184 @@
+package model
+
+import (
+	"math"
+
+	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/shape"
+	"ctuq/ctuq/tomo"
+)
+
+// An Evaluator computes the misfit ½‖W(f(x) − y)‖² of parameter vectors that are
+// laid out as a model's. It allocates nothing once warm, and serves one goroutine.
+type Evaluator struct {
+	data      *Data
+	noise     *Noise
+	model     *Model
+	projector *tomo.Projector
+	stars     []traced
+
+	path     []float64 // L
+	residual []float64 // f(x) − y
+	white    []float64 // W·residual
+	scratch  []float64
+}
+
+// traced is one star at the latest parameters.
+type traced struct {
+	*curve
+	from, to int // its coefficients in the parameter vector
+	contrast float64
+	polygon  shape.Polygon
+	radius   []float64
+	shadow   tomo.Shadow
+	gx, gy   []float64
+}
+
+// NewEvaluator returns an Evaluator for the stars that m has now.
+func NewEvaluator(d *Data, noise *Noise, m *Model) *Evaluator {
+	e := &Evaluator{data: d, noise: noise, model: m, projector: d.Projector(), stars: make([]traced, len(m.Stars))}
+	for _, buffer := range []*[]float64{&e.path, &e.residual, &e.white, &e.scratch} {
+		*buffer = make([]float64, len(d.Y))
+	}
+	for i := range m.Stars {
+		n := vertices(d, &m.Stars[i])
+		t := &e.stars[i]
+		t.curve = newCurve(&m.Stars[i], n, true)
+		t.from, t.to = m.Span(i)
+		for _, buffer := range []*[]float64{&t.polygon.X, &t.polygon.Y, &t.radius, &t.gx, &t.gy} {
+			*buffer = make([]float64, n)
+		}
+	}
+	return e
+}
+
+// vertices returns enough vertices for the star's harmonics, and for no edge to
+// stray from the curve by more than a small part of a bin.
+func vertices(d *Data, s *Star) int {
+	const sagitta = 0.02 // bins
+	n := max(4*s.Modes(), int(math.Pi*math.Sqrt(min(s.Size(), 1)/(2*sagitta*d.BinWidth()))), 32)
+	return (n + 15) / 16 * 16
+}
+
+// Work returns about how many nanoseconds one misfit takes. Budgets are counted
+// in it and not by the clock, so that a seed fixes a result.
+func (e *Evaluator) Work() float64 {
+	work := float64(len(e.path)) * (1 + float64(e.noise.order())/8)
+	for i := range e.stars {
+		work += 2 * float64(len(e.stars[i].radius)*e.data.Views)
+	}
+	return work
+}
+
+// Misfit returns the negative log-likelihood of x, but for a constant.
+func (e *Evaluator) Misfit(x []float64) float64 {
+	m := e.model
+	clear(e.path)
+	if !m.Host {
+		vec.Axpy(e.path, x[Outside], e.data.disc)
+	}
+	for i := range e.stars {
+		t := &e.stars[i]
+		t.contrast = m.contrast(i, x, x[t.to])
+		t.trace(t.polygon, t.radius, x[t.from:t.to])
+		e.projector.Project(&t.shadow, t.polygon)
+		t.shadow.AddTo(e.path, t.contrast)
+	}
+	f := e.path
+	if m.Hardens {
+		f = e.scratch[:len(f)]
+		h2, h3 := x[Square], x[Cube]
+		for i, l := range e.path {
+			f[i] = l * (1 + l*(h2+l*h3))
+		}
+	}
+	r, y, offset := e.residual[:len(f)], e.data.Y[:len(f)], x[Offset]
+	for i, v := range f {
+		r[i] = v + offset - y[i]
+	}
+	if m.Blurs {
+		addCurvature(r, x[Blur], f, e.data.Bins)
+	}
+	e.noise.Whiten(e.white, r)
+	return vec.Dot(e.white, e.white) / 2
+}
+
+// addCurvature adds weight times the second differences of f along the
+// detector, with its ends mirrored, which makes the map symmetric.
+func addCurvature(dst []float64, weight float64, f []float64, bins int) {
+	for from := 0; from < len(f); from += bins {
+		out, in := dst[from:from+bins], f[from:from+bins]
+		vec.Axpy(out[1:], weight, in[:bins-1])
+		vec.Axpy(out[:bins-1], weight, in[1:])
+		vec.Axpy(out, -2*weight, in)
+		out[0] += weight * in[0]
+		out[bins-1] += weight * in[bins-1]
+	}
+}
+
+// Residuals returns y − f(x), with zeros where masked.
+func (e *Evaluator) Residuals(x []float64) []float64 {
+	e.Misfit(x)
+	r := make([]float64, len(e.residual))
+	for i, v := range e.residual {
+		if !e.data.masked[i] {
+			r[i] = -v
+		}
+	}
+	return r
+}
+
+// Gradient returns the misfit and sets g to its gradient.
+func (e *Evaluator) Gradient(g, x []float64) float64 {
+	misfit := e.Misfit(x)
+	m, pull := e.model, e.residual
+	e.noise.Adjoint(pull, e.white)
+	clear(g)
+	for _, p := range pull {
+		g[Offset] += p
+	}
+	if m.Blurs {
+		f := e.path
+		if m.Hardens {
+			f = e.scratch
+		}
+		clear(e.white)
+		addCurvature(e.white, 1, pull, e.data.Bins)
+		g[Blur] = vec.Dot(e.white, f)
+		vec.Axpy(pull, x[Blur], e.white)
+	}
+	if m.Hardens {
+		var square, cube float64
+		h2, h3 := 2*x[Square], 3*x[Cube]
+		for i, l := range e.path {
+			q := pull[i] * l * l
+			square += q
+			cube += q * l
+			pull[i] *= 1 + l*(h2+l*h3)
+		}
+		g[Square], g[Cube] = square, cube
+	}
+	if !m.Host {
+		g[Outside] = vec.Dot(pull, e.data.disc)
+	}
+	for i := range e.stars {
+		t := &e.stars[i]
+		dot, _ := t.shadow.Products(pull, nil)
+		if i < m.First() {
+			g[Outside] += dot
+		} else {
+			g[t.to] = dot
+			g[Inside] += dot
+			g[Outside] -= dot
+		}
+		e.projector.Gradient(t.gx, t.gy, t.polygon, pull)
+		n := len(t.radius)
+		for v, r := range t.radius {
+			t.gx[v] = t.contrast * r * (t.gx[v]*t.dx[v] + t.gy[v]*t.dy[v])
+		}
+		for k := range t.to - t.from {
+			g[t.from+k] = vec.Dot(t.basis[k*n:(k+1)*n], t.gx)
+		}
+	}
+	return misfit
+}

@@ -1,0 +1,162 @@
+package model
+
+import (
+	"math"
+
+	"ctuq/ctuq/internal/vec"
+)
+
+// Noise is a Gaussian model of all that the shapes leave unexplained: the
+// detector's noise, the background's texture and the model's own errors. Views
+// are independent, and along the detector it is autoregressive, so whitening is
+// a short causal filter that keeps the Jacobian sparse.
+type Noise struct {
+	// SD is the standard deviation of one reading's own noise.
+	SD float64
+
+	bins int
+	// taps[p] whitens a reading that follows p unmasked ones. It is divided by
+	// the innovation's standard deviation, and taps[p][l] weighs lag l.
+	taps [][]float64
+	// past is, for each reading, the order of its filter, or -1 where masked.
+	past  []int8
+	short []int32   // the readings whose filter is not of full order
+	gain  []float64 // weighs each whitened reading; nil if all are equal
+	count int       // of unmasked readings
+}
+
+// WhiteNoise returns independent noise of one size on d's readings.
+func WhiteNoise(d *Data, sd float64) *Noise { return newNoise(d, sd, []float64{sd * sd}) }
+
+// newNoise returns the autoregression with the given autocovariances, by the
+// Levinson–Durbin recursion.
+func newNoise(d *Data, sd float64, autocov []float64) *Noise {
+	n := &Noise{SD: sd, bins: d.Bins, past: make([]int8, len(d.Y))}
+	a, variance := []float64{1}, autocov[0]
+	for p := 0; ; p++ {
+		taps := make([]float64, p+1)
+		vec.Axpy(taps, 1/math.Sqrt(variance), a)
+		n.taps = append(n.taps, taps)
+		if p+1 == len(autocov) {
+			break
+		}
+		reflection := 0.0
+		for l, al := range a {
+			reflection -= al * autocov[p+1-l] / variance
+		}
+		next := append(a[:p+1:p+1], 0)
+		for l, al := range a {
+			next[p+1-l] += reflection * al
+		}
+		a, variance = next, variance*(1-reflection*reflection)
+	}
+	run := 0
+	for i := range n.past {
+		if i%d.Bins == 0 {
+			run = 0
+		}
+		if d.Masked(i) {
+			n.past[i], run = -1, 0
+		} else {
+			n.past[i] = int8(min(run, n.order()))
+			run++
+			n.count++
+		}
+		if int(n.past[i]) != n.order() {
+			n.short = append(n.short, int32(i))
+		}
+	}
+	return n
+}
+
+func (n *Noise) order() int { return len(n.taps) - 1 }
+
+// White reports whether the readings are independent.
+func (n *Noise) White() bool { return n.order() == 0 }
+
+// Count returns the number of readings that are not masked.
+func (n *Noise) Count() int { return n.count }
+
+// chunk is how many readings are filtered at once, to stay in the cache.
+const chunk = 1024
+
+// Whiten sets dst to W·r, which has unit variance if r follows the model.
+func (n *Noise) Whiten(dst, r []float64) {
+	p := n.order()
+	for from := p; from < len(r); from += chunk {
+		out := dst[from:min(from+chunk, len(r))]
+		clear(out)
+		for l, t := range n.taps[p] {
+			vec.Axpy(out, t, r[from-l:][:len(out)])
+		}
+	}
+	for _, i := range n.short {
+		sum := 0.0
+		if q := n.past[i]; q >= 0 {
+			for l, t := range n.taps[q] {
+				sum += t * r[int(i)-l]
+			}
+		}
+		dst[i] = sum
+	}
+	for i, g := range n.gain {
+		dst[i] *= g
+	}
+}
+
+// Adjoint sets dst to Wᵀ·e, and overwrites e.
+func (n *Noise) Adjoint(dst, e []float64) {
+	for i, g := range n.gain {
+		e[i] *= g
+	}
+	clear(dst)
+	for _, i := range n.short {
+		if q := n.past[i]; q >= 0 {
+			for l, t := range n.taps[q] {
+				dst[int(i)-l] += t * e[i]
+			}
+		}
+		e[i] = 0
+	}
+	p := n.order()
+	for from := p; from < len(e); from += chunk {
+		in := e[from:min(from+chunk, len(e))]
+		for l, t := range n.taps[p] {
+			vec.Axpy(dst[from-l:][:len(in)], t, in)
+		}
+	}
+}
+
+// whitenRows applies W to each column of a block whose rows are the readings
+// from first on, and before which the columns are zero.
+func (n *Noise) whitenRows(dst, src []float64, first, width int) {
+	clear(dst)
+	for j := range len(src) / width {
+		q := int(n.past[first+j])
+		if q < 0 {
+			continue
+		}
+		gain, out := 1.0, dst[j*width:(j+1)*width]
+		if n.gain != nil {
+			gain = n.gain[first+j]
+		}
+		for l, t := range n.taps[q][:min(q, j)+1] {
+			vec.Axpy(out, gain*t, src[(j-l)*width:][:width])
+		}
+	}
+}
+
+// Scaled returns the same noise, factor times as large.
+func (n *Noise) Scaled(factor float64) *Noise {
+	c := *n
+	c.SD *= factor
+	c.taps = make([][]float64, len(n.taps))
+	for p, taps := range n.taps {
+		c.taps[p] = make([]float64, len(taps))
+		vec.Axpy(c.taps[p], 1/factor, taps)
+	}
+	return &c
+}
+
+// LogLevel returns the mean over the frequencies of the log standard deviation.
+func (n *Noise) LogLevel() float64 { return -math.Log(n.taps[n.order()][0]) }

@@ -1,0 +1,70 @@
+package search
+
+import (
+	"math"
+
+	"ctuq/ctuq/internal/model"
+)
+
+// finish carries the explanation over to the fine level, where it gets all the
+// detail that the readings support.
+func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
+	m := coarse.Clone()
+	m.Global[model.Blur] *= math.Pow(coarse.Data.Pitch/d.Pitch, 2)
+	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
+	f := s.refine(d, model.LearnNoise(d, r, m.Radius(), 0), m, 1)
+	if f == nil {
+		if s.err == nil {
+			s.err = model.ErrSingular
+		}
+		return nil
+	}
+	f = s.detail(f)
+	// More readings may show an inclusion that was too faint or too small.
+	for s.work = wideBudget; len(d.Y) > len(coarse.Data.Y) && s.work > 0 && s.err == nil && f.Noise.White(); {
+		next := s.try(f, s.births(f))
+		if next == f {
+			break
+		}
+		f = s.detail(next)
+	}
+	f = s.instrument(f)
+	return f
+}
+
+// detail adds harmonics until the stars have enough.
+func (s *searcher) detail(f *model.Fit) *model.Fit {
+	const rounds = 4
+	for range rounds {
+		before := f
+		f = s.polish(f, f.LearnNoise(), finalModes, 8)
+		debugf("  detail n=%d params %d level %.3f white %v sd %.2g globals %.3f", len(f.Stars), len(f.Pack()), f.Noise.LogLevel(), f.Noise.White(), f.Noise.SD, f.Global)
+		if math.Abs(f.Noise.LogLevel()-before.Noise.LogLevel()) < 0.02 && float64(len(f.Pack())) <= 1.15*float64(len(before.Pack())) {
+			break
+		}
+	}
+	return f
+}
+
+// instrument keeps beam hardening and blur in the model only if the evidence is for them.
+func (s *searcher) instrument(f *model.Fit) *model.Fit {
+	for _, flag := range []func(*model.Model) *bool{
+		func(m *model.Model) *bool { return &m.Hardens },
+		func(m *model.Model) *bool { return &m.Blurs },
+	} {
+		if *flag(f.Model) && !f.Noise.White() {
+			continue
+		}
+		m := f.Clone()
+		*flag(m) = !*flag(m)
+		other := s.refine(f.Data, f.Noise, m, 0)
+		if other == nil {
+			continue
+		}
+		gain := f.Linearised - other.Linearised
+		if *flag(m) && gain > 2*decisive || !*flag(m) && gain > -decisive {
+			f = s.polish(s.polish(other, f.Noise, finalModes, 8), f.LearnNoise(), finalModes, 8)
+		}
+	}
+	return f
+}

@@ -1,0 +1,126 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/shape"
+)
+
+// A proposal is a change to try.
+type proposal struct {
+	Doubt
+	model *model.Model
+	// promise ranks proposals of one kind.
+	promise float64
+}
+
+// doubtful is the loss in log evidence up to which a change is worth a warning.
+const doubtful = 3
+
+// change tries local changes, and returns the explanation after those that helped.
+func (s *searcher) change(f *model.Fit) *model.Fit {
+	s.doubts = nil
+	for _, propose := range []func(*model.Fit) []proposal{s.drops, s.merges, s.births, s.splits} {
+		for s.err == nil && s.work > 0 {
+			next := s.try(f, propose(f))
+			if next == f {
+				break
+			}
+			f, s.doubts = next, nil
+		}
+	}
+	return f
+}
+
+// try returns the first of the most promising proposals that beats f, or else f.
+func (s *searcher) try(f *model.Fit, proposals []proposal) *model.Fit {
+	const most, steps = 3, 8
+	slices.SortStableFunc(proposals, func(a, b proposal) int { return cmp.Compare(b.promise, a.promise) })
+	for _, p := range proposals[:min(len(proposals), most)] {
+		rival := s.refine(f.Data, f.Noise, p.model, steps)
+		if rival == nil {
+			continue
+		}
+		gain := cost(f) - cost(rival)
+		debugf("try %v at %.2f promise %.1f gain %.1f work %.2g", p.Kind, []float64{p.At.X, p.At.Y}, p.promise, gain, s.work)
+		if gain > 0 {
+			if next := s.relearn(rival); next != nil {
+				return next
+			}
+		}
+		if gain > -doubtful && gain <= 0 {
+			s.doubts = append(s.doubts, p.Doubt)
+		}
+	}
+	return f
+}
+
+// drops proposes to remove each weak inclusion.
+func (s *searcher) drops(f *model.Fit) (proposals []proposal) {
+	for i := f.First(); i < len(f.Stars); i++ {
+		// Its neighbours may take over most of its shadow.
+		if own := strength(f, f.Noise, i); own < 50*starCost {
+			m := f.Clone()
+			m.Remove(i)
+			proposals = append(proposals, proposal{Doubt{Drop, f.Stars[i].Center}, m, -own})
+		}
+	}
+	return proposals
+}
+
+// grid returns the pixels on which stars are cut and joined.
+func grid() *shape.Raster { return shape.NewRaster(192, 1) }
+
+// merges proposes to join each pair of inclusions that touch.
+func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
+	outlines := make([]shape.Polygon, len(f.Stars))
+	for i := f.First(); i < len(f.Stars); i++ {
+		outlines[i] = f.Stars[i].Outline()
+		for j := f.First(); j < i; j++ {
+			near := f.Data.BinWidth() / 2
+			if !meet(outlines[i].Bounds().Grow(near), outlines[j].Bounds()) || outlines[i].Gap(outlines[j]) > near {
+				continue
+			}
+			g := grid()
+			both, a, b := pixelsOf(g, outlines[i], outlines[j]), outlines[i].Area(), outlines[j].Area()
+			m := f.Clone()
+			if f.Contrast(i)*f.Contrast(j) < 0 || len(both) < 2 {
+				// The smaller may only patch an error in the larger.
+				m.Remove(map[bool]int{true: i, false: j}[a < b])
+			} else {
+				m.Remove(i)
+				m.Remove(j)
+				m.Add(starOf(g, both), (a*f.Contrast(i)+b*f.Contrast(j))/(a+b))
+			}
+			overlap := 1 - (float64(len(both))*g.Pixel()*g.Pixel()-max(a, b))/min(a, b)
+			proposals = append(proposals, proposal{Doubt{Merge, f.Stars[i].Center}, m, overlap})
+		}
+	}
+	return proposals
+}
+
+func meet(a, b shape.Box) bool {
+	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y
+}
+
+// splits proposes to cut each inclusion that has a waist.
+func (s *searcher) splits(f *model.Fit) (proposals []proposal) {
+	for i := f.First(); i < len(f.Stars) && len(f.Inclusions()) < MaxInclusions; i++ {
+		g := grid()
+		parts := lobes(pixelsOf(g, f.Stars[i].Outline()), g.N, 0.9)
+		parts = slices.DeleteFunc(parts, func(p []int) bool { return len(p) < 8 })
+		if len(parts) < 2 {
+			continue
+		}
+		m := f.Clone()
+		m.Remove(i)
+		for _, part := range parts {
+			m.Add(starOf(g, part), f.Contrast(i))
+		}
+		proposals = append(proposals, proposal{Doubt{Split, f.Stars[i].Center}, m, math.Log(float64(len(parts[1])))})
+	}
+	return proposals
+}

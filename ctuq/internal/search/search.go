@@ -1,0 +1,235 @@
+// Package search finds how many inclusions a scan holds, and where.
+//
+// It reconstructs a rough image by total variation, makes a star of each blob in
+// it, and refines the stars against the readings. Then it tries other
+// explanations: a new image begun from the stars, and adding, dropping, merging
+// and splitting them. One replaces the present one if its evidence is higher
+// under the noise model that the present residuals suggest, so that texture
+// does not pass for inclusions.
+package search
+
+import (
+	"context"
+	"math"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/shape"
+	"ctuq/internal/front"
+)
+
+// MaxInclusions is the most that are looked for.
+const MaxInclusions = 64
+
+// Levels holds one scan at several resolutions.
+type Levels struct {
+	Quick  *model.Data // for a first image, which settles an easy scan
+	Coarse *model.Data // for the search
+	// Fine returns as much of the scan as is affordable for a model of so many stars.
+	Fine func(stars int) (*model.Data, error)
+}
+
+// An Outcome is the best explanation found, refined on the fine level.
+type Outcome struct {
+	*model.Fit
+	Doubts []Doubt
+}
+
+// A Doubt is a change of the count that the readings hardly decide against.
+type Doubt struct {
+	Kind Change
+	At   shape.Point
+}
+
+// A Change is a way to alter the set of inclusions.
+type Change int
+
+// The changes. Faint is an addition that was refused for its low contrast.
+const (
+	Add Change = iota
+	Drop
+	Merge
+	Split
+	Faint
+)
+
+type searcher struct {
+	ctx    context.Context
+	bar    *front.Bar
+	work   float64 // what is left of the budget, in the units of model.Evaluator.Work
+	doubts []Doubt
+	// err is the first error. Once it is set, every step returns at once.
+	err error
+}
+
+// Budgets of work for improving on the first explanation. A scan over a short
+// arc has many explanations that are nearly right, and gets the larger.
+const wideBudget, narrowBudget = 2e9, 12e9
+
+// Run searches the scan.
+func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) {
+	s := &searcher{ctx: ctx, bar: front.Progress(ctx, "finding inclusions", 4)}
+	defer s.bar.Close()
+	best := s.surroundings(levels.Coarse, told)
+	s.bar.Add(1)
+	settled := false
+	if s.err == nil && !best.Host {
+		best = s.challenge(best, s.reimage(s.imager(levels.Quick, quickPixels, best), best, plan{iterations: 25, smoothing: 0.02}))
+		settled = s.err == nil && best.Noise.White() && len(best.Stars) <= 5 && len(s.births(best)) == 0
+	}
+	s.bar.Add(1)
+	if s.err == nil && !settled {
+		best = s.improve(best)
+	}
+	s.bar.Add(1)
+	if s.err != nil {
+		return nil, s.err
+	}
+	fine, err := levels.Fine(len(best.Stars))
+	if err != nil {
+		return nil, err
+	}
+	best = s.finish(fine, best)
+	s.bar.Add(1)
+	if s.err != nil {
+		return nil, s.err
+	}
+	return &Outcome{best, s.doubts}, nil
+}
+
+// surroundings fits the scan without inclusions.
+func (s *searcher) surroundings(d *model.Data, told model.Told) *model.Fit {
+	m := model.New(told)
+	outline, found := hull(d)
+	if outside, known := told.Outside.Get(); !found || known && outside == 0 {
+		return s.relearn(s.levels(d, m))
+	}
+	m.Stars, m.Host = []model.Star{model.NewStar(outline, firstModes)}, true
+	m.Hardens, m.Blurs = true, true
+	fit := s.levels(d, m)
+	for range 3 {
+		fit = s.relearn(fit)
+	}
+	return fit
+}
+
+const quickPixels = 48
+
+// A plan says how to make an image.
+type plan struct {
+	iterations int
+	smoothing  float64
+	pores      bool // take the inclusions for empty holes in the host
+	warm       bool // begin from the present stars
+}
+
+// improve tries images and local changes in turn, until none helps or the budget ends.
+func (s *searcher) improve(best *model.Fit) *model.Fit {
+	d := best.Data
+	iterations := 60
+	s.work = wideBudget
+	if narrow := d.Arc() < 0.8*math.Pi; narrow || d.Views < 30 {
+		iterations = 300
+		if narrow {
+			s.work = narrowBudget
+		}
+	}
+	im := s.imager(d, min(max(d.Bins, 64), 128), best)
+	if best.Host {
+		best = s.challenge(best, s.reimage(im, best, plan{iterations, 0.01, true, false}))
+	}
+	best = s.challenge(best, s.reimage(im, best, plan{iterations, 0.01, false, false}))
+	for round := 0; s.err == nil && s.work > 0; round++ {
+		before := best
+		best = s.change(best)
+		if s.err == nil && !best.Noise.White() && s.work > 0 {
+			p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], porous(best), round%2 == 0}
+			best = s.challenge(best, s.reimage(im, best, p))
+		}
+		if best == before && (round >= 3 || iterations == 60) {
+			break
+		}
+	}
+	return best
+}
+
+// porous reports whether the inclusions look like empty holes in a host.
+func porous(f *model.Fit) bool {
+	for i := f.First(); i < len(f.Stars); i++ {
+		if f.Contrast(i) > 0 && f.Stars[i].Size() > 3*f.Data.BinWidth() {
+			return false
+		}
+	}
+	return f.Host
+}
+
+func (s *searcher) imager(d *model.Data, n int, f *model.Fit) *imager {
+	if s.err != nil {
+		return nil
+	}
+	radius := 1.0
+	if f.Host {
+		p := f.Stars[0].Outline().Bounds()
+		radius = max(-p.Min.X, -p.Min.Y, p.Max.X, p.Max.Y)
+	}
+	var im *imager
+	im, s.err = newImager(d, n, radius)
+	return im
+}
+
+// reimage returns the explanation that a new image gives in f's surroundings.
+func (s *searcher) reimage(im *imager, f *model.Fit, p plan) *model.Fit {
+	if s.err != nil {
+		return f
+	}
+	image, r, unit, least := shape.NewRaster(im.n, im.radius), reading{}, 1.0, im.grain
+	if p.pores {
+		r, unit, least = im.pores(f.Model), f.Global[model.Outside], 0.5
+	} else {
+		r = im.anyContrast(f.Model)
+	}
+	m := f.Clone()
+	for i := len(m.Stars) - 1; i >= m.First(); i-- {
+		if p.warm {
+			image.Add(f.Stars[i].Outline(), f.Contrast(i)/unit)
+		}
+		m.Remove(i)
+	}
+	im.solve(s.ctx, r, image.Values, p.iterations, p.smoothing)
+	s.work -= float64(p.iterations) * im.work()
+	blobs := segment(image, least)
+	dump(image, p)
+	for _, b := range blobs[:min(len(blobs), MaxInclusions)] {
+		if p.pores {
+			b.contrast = -1
+		}
+		m.Add(starOf(image, b.pixels), b.contrast*unit)
+	}
+	return s.settle(f.Data, m)
+}
+
+// challenge returns the rival, if it explains the scan better than the incumbent
+// under the incumbent's noise.
+func (s *searcher) challenge(incumbent, rival *model.Fit) *model.Fit {
+	if s.err != nil || rival == nil {
+		return incumbent
+	}
+	judged := s.refine(incumbent.Data, incumbent.Noise, rival.Model, 2)
+	if judged != nil {
+		debugf("challenge %.1f (%d) vs %.1f (%d) work %.2g", cost(judged), len(judged.Stars), cost(incumbent), len(incumbent.Stars), s.work)
+	}
+	if judged == nil || cost(judged) > cost(incumbent)-decisive {
+		return incumbent
+	}
+	return rival
+}
+
+const (
+	// starCost is the negative log prior odds of one more inclusion at one given
+	// place, with a margin for noise that is not Gaussian.
+	starCost = 15
+	// decisive is the least gain in log evidence that counts.
+	decisive = 3
+)
+
+// cost returns the negative log posterior probability of an explanation.
+func cost(f *model.Fit) float64 { return f.Score + starCost*float64(len(f.Stars)) }

@@ -1,0 +1,149 @@
+package search
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/vec"
+)
+
+// The harmonics of a new star, and the most during the search and at the end.
+const firstModes, searchModes, finalModes = 6, 12, 64
+
+// refine returns m refined, or nil if that failed. A singular model is one more
+// explanation that does not work, and no error.
+func (s *searcher) refine(d *model.Data, noise *model.Noise, m *model.Model, steps int) *model.Fit {
+	if s.err != nil {
+		return nil
+	}
+	fit, err := model.Refine(s.ctx, d, noise, m, steps, 0.3)
+	if err != nil {
+		if !errors.Is(err, model.ErrSingular) {
+			s.err = err
+		}
+		return nil
+	}
+	s.work -= fit.Work
+	return fit
+}
+
+// levels fits the attenuations of m with its stars held still.
+func (s *searcher) levels(d *model.Data, m *model.Model) *model.Fit {
+	m = m.Clone()
+	hardens, blurs := m.Hardens, m.Blurs
+	// While the shapes are wrong, these would take up the difference.
+	m.Rigid, m.Blurs, m.Hardens = true, false, hardens && m.Global[model.Square] != 0
+	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
+	sd := max(floats.Norm(r, 2)/math.Sqrt(float64(len(r))), d.Roughness())
+	fit := s.refine(d, model.RampNoise(d).Scaled(sd/4), m, 2)
+	if fit == nil {
+		if s.err == nil && len(m.Inclusions()) == 0 {
+			s.err = model.ErrSingular
+		}
+		return nil
+	}
+	fit.Rigid, fit.Blurs, fit.Hardens = false, blurs, hardens
+	fit.Covariance = vec.Matrix{}
+	return fit
+}
+
+// relearn learns the noise from f's residuals, tidies its stars and refines it.
+func (s *searcher) relearn(f *model.Fit) *model.Fit {
+	if f == nil {
+		return nil
+	}
+	return s.polish(f, f.LearnNoise(), searchModes, 6)
+}
+
+// polish refines f under the given noise, with its stars recentred, as detailed
+// as the readings allow, and rid of those that the readings do not need.
+func (s *searcher) polish(f *model.Fit, noise *model.Noise, modes, steps int) *model.Fit {
+	m := f.Clone()
+	modes = min(modes, max(maxParameters/2/max(len(m.Stars), 1), firstModes))
+	for i := range m.Stars {
+		star, k := &m.Stars[i], firstModes
+		if f.Covariance.Rows > 0 {
+			k = modesFor(f, i, modes)
+		}
+		if outline := star.Outline(); star.Drifted(outline) {
+			star.Reshape(outline, k)
+		} else {
+			star.SetModes(k)
+		}
+	}
+	for _, i := range slices.Backward(needless(f, noise)) {
+		m.Remove(i)
+	}
+	if next := s.refine(f.Data, noise, m, steps); next != nil {
+		return next
+	}
+	if s.err == nil && f.Covariance.Rows == 0 && len(m.Inclusions()) == 0 {
+		s.err = model.ErrSingular
+	}
+	if f.Covariance.Rows == 0 {
+		return nil
+	}
+	return f
+}
+
+// maxParameters bounds the size of the matrices.
+const maxParameters = 900
+
+// modesFor returns the fewest harmonics that leave out of star i little beside
+// the uncertainty that it has anyway.
+func modesFor(f *model.Fit, i, most int) int {
+	const leftOut = 0.25
+	star := &f.Stars[i]
+	if i < f.First() {
+		most *= 2
+	}
+	most = min(most, finalModes, 2*star.Modes()+8)
+	k := firstModes
+	for k < most && model.Amplitude(star.Gamma, star.LogScale, k) > leftOut*f.RadialSD(i) {
+		k += 2
+	}
+	return k
+}
+
+// needless returns the inclusions whose whole shadow is too faint to pay for them.
+func needless(f *model.Fit, noise *model.Noise) (stars []int) {
+	for i := f.First(); i < len(f.Stars); i++ {
+		c := f.Stars[i].Center
+		if strength(f, noise, i) < starCost+decisive || math.Hypot(c.X, c.Y) > 1.2 {
+			stars = append(stars, i)
+		}
+	}
+	return stars
+}
+
+// strength returns the misfit of star i's own shadow, which is the most that
+// dropping it can cost.
+func strength(f *model.Fit, noise *model.Noise, i int) float64 {
+	shadow, white := make([]float64, len(f.Data.Y)), make([]float64, len(f.Data.Y))
+	f.Data.Projector().Add(shadow, f.Stars[i].Outline(), f.Contrast(i))
+	noise.Whiten(white, shadow)
+	return vec.Dot(white, white) / 2
+}
+
+// settle takes new stars to the mode. The noise is learned anew as they approach
+// it, and so falls step by step from the size of their error to its own.
+func (s *searcher) settle(d *model.Data, m *model.Model) *model.Fit {
+	return s.anneal(s.relearn(s.levels(d, m)))
+}
+
+func (s *searcher) anneal(f *model.Fit) *model.Fit {
+	const rounds, steady = 6, 0.03
+	for round := 0; round < rounds && f != nil && s.err == nil; round++ {
+		noise := f.LearnNoise()
+		if round > 0 && math.Abs(noise.LogLevel()-f.Noise.LogLevel()) < steady && len(needless(f, noise)) == 0 {
+			break
+		}
+		f = s.polish(f, noise, searchModes, 6)
+		debugf("  anneal n=%d level %.3f white %v sd %.2g globals %.3f spread %.2f", len(f.Stars), f.Noise.LogLevel(), f.Noise.White(), f.Noise.SD, f.Global, f.LogSpread)
+	}
+	return f
+}
