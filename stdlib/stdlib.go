@@ -22,6 +22,7 @@ import (
 	"go/token"
 	"slices"
 	"strings"
+	"sync"
 
 	"ctuq/stdlib/internal/comments"
 )
@@ -63,6 +64,9 @@ func declarations(path string) []string {
 // Doc returns the doc comment of a name in one of ctuq's packages, or "" if it has
 // none. The name is "Name", "Type.Field", "Type.Method", or "" for the package.
 func Doc(path, name string) string {
+	if cached, ok := docCache.Load(path); ok {
+		return cached.(map[string]string)[name]
+	}
 	docs := map[string]string{}
 	for _, source := range declarations(path) {
 		file, err := parser.ParseFile(token.NewFileSet(), path, source, parser.ParseComments|parser.SkipObjectResolution)
@@ -70,5 +74,8 @@ func Doc(path, name string) string {
 			comments.Gather(docs, file)
 		}
 	}
+	docCache.Store(path, docs)
 	return docs[name]
 }
+
+var docCache sync.Map // package path to its comments by name
