@@ -1,0 +1,110 @@
+package figure
+
+import (
+	"fmt"
+	"reflect"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/plot"
+
+	"ctuq/ctuq/diag"
+	"ctuq/ctuq/field"
+	"ctuq/ctuq/infer"
+	"ctuq/ctuq/mcmc"
+	"ctuq/ctuq/shape"
+	"ctuq/ctuq/tomo"
+)
+
+// Of returns the figure of v, and whether v is a value that has one:
+//
+//   - a prior, as a few of its draws;
+//   - an object, a raster or a polygon, in the plane;
+//   - a geometry as its views, and a scan as its sinogram;
+//   - chains as traces, their summary, HPD bands and regions, and predictive checks;
+//   - the result of a fit, and one boundary of it;
+//   - a gonum plot or matrix;
+//   - a Figure, as itself.
+//
+// If v is such a value but cannot be drawn, the figure's Err says why.
+func Of(v any) (*Figure, bool) {
+	if isNil(v) {
+		return nil, false
+	}
+	if f, ok := v.(*Figure); ok {
+		return f, true
+	}
+	f, err := draft(v)
+	if err != nil {
+		return failed(err), true
+	}
+	if f == nil {
+		return nil, false
+	}
+	if s, ok := pointerTo(v).(fmt.Stringer); ok && f.text == "" {
+		f.text = s.String()
+	}
+	return f, true
+}
+
+// draft returns nil for a value that has no figure.
+func draft(v any) (f *Figure, err error) {
+	defer catch(&err) // a value built by hand may have slices of any length
+	switch v := pointerTo(v).(type) {
+	case *Figure:
+		return v, nil
+	case *plot.Plot:
+		return newFigure(&gonumPlot{*v}), nil
+	case *field.Matern:
+		return ofMatern(*v)
+	case *mcmc.Normal:
+		return ofNormal(*v)
+	case *shape.LogGaussian:
+		return ofImagePrior(v.String(), v.Draw)
+	case *shape.LevelSet:
+		return ofImagePrior(v.String(), v.Draw)
+	case *shape.Star:
+		return ofStar(*v)
+	case *shape.Object:
+		return ofObject(v)
+	case *shape.Raster:
+		return ofRaster(v)
+	case *shape.Polygon, *shape.Inclusion, []shape.Polygon, []shape.Inclusion:
+		return ofOutlines(v)
+	case *tomo.Radon:
+		return ofRadon(*v)
+	case *tomo.Scan:
+		return ofScan(v)
+	case *mcmc.Chains:
+		return ofChains(v)
+	case *mcmc.Summary:
+		return ofSummary(v, maxRows), nil
+	case *mcmc.Band:
+		return ofBand(v)
+	case *mcmc.Predictive:
+		return ofPredictive(v)
+	case *diag.Region:
+		return ofRegion(v)
+	case *infer.Result:
+		return ofResult(v, nil)
+	case *comparison:
+		return ofResult(v.Result, v.truth)
+	case *infer.Boundary:
+		return ofBoundary(v)
+	}
+	if m, ok := v.(mat.Matrix); ok {
+		return ofMatrix(m), nil
+	}
+	return nil, nil
+}
+
+// pointerTo returns a pointer to a copy of a struct, and any other value as it is,
+// so that one case of a type switch serves T and *T.
+func pointerTo(v any) any {
+	r := reflect.ValueOf(v)
+	if r.Kind() != reflect.Struct {
+		return v
+	}
+	p := reflect.New(r.Type())
+	p.Elem().Set(r)
+	return p.Interface()
+}

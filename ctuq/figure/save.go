@@ -1,0 +1,123 @@
+package figure
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+
+	"ctuq/ctuq/figure/internal/svg"
+	"ctuq/internal/atomicfile"
+)
+
+const (
+	maxSVG      = 290_000 // bytes, above which a picture is drawn again in less detail
+	pngDPI      = 200
+	pngPixels   = 6000 // along the longer side, at most
+	printDetail = 2
+)
+
+// SVG returns the picture, or nil if the figure has only tables.
+func (f *Figure) SVG() (data []byte, err error) {
+	if f.Err != nil || f.picture == nil {
+		return nil, f.Err
+	}
+	defer catch(&err)
+	s, err := page(f.picture)
+	if err != nil {
+		return nil, err
+	}
+	for detail := 1.0; detail > 0.1; detail *= 0.7 {
+		c := svg.New(s.w, s.h, f.picture.describe())
+		s.draw(draw.NewCanvas(c, s.w, s.h), detail)
+		if data, err = c.Close(); err != nil || len(data) <= maxSVG {
+			break
+		}
+	}
+	return data, err
+}
+
+// catch turns a panic into an error. gonum's plotters panic at what they cannot
+// draw, such as zero on a logarithmic axis.
+func catch(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("cannot draw the figure: %v", r)
+	}
+}
+
+// Save writes the picture to a file, as SVG, PNG or PDF by the name's ending,
+// or the table as CSV. The file is written whole or not at all.
+func (f *Figure) Save(path string) error {
+	if f.Err != nil {
+		return f.Err
+	}
+	var write func(io.Writer) error
+	format := strings.ToLower(filepath.Ext(path))
+	switch format {
+	case ".svg":
+		write = f.writeSVG
+	case ".png":
+		write = f.writePNG
+	case ".pdf":
+		write = f.writePDF
+	case ".csv":
+		write = f.writeCSV
+	default:
+		return fmt.Errorf("cannot write %s: the name must end in .svg, .png or .pdf, or .csv for a table", path)
+	}
+	if f.picture == nil && format != ".csv" {
+		return fmt.Errorf("cannot write %s: the figure has no picture; save a table as .csv", path)
+	}
+	return atomicfile.Write(path, write)
+}
+
+func (f *Figure) writeSVG(w io.Writer) error {
+	data, err := f.SVG()
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}
+
+func (f *Figure) writePNG(w io.Writer) error {
+	return f.print(w, func(width, height vg.Length) (vg.Canvas, io.WriterTo) {
+		dpi := min(pngDPI, max(1, int(pngPixels*vg.Inch/max(width, height))))
+		c := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))
+		return bitmapCanvas{c, float64(dpi)}, vgimg.PngCanvas{Canvas: c}
+	})
+}
+
+func (f *Figure) writePDF(w io.Writer) error {
+	return f.print(w, func(width, height vg.Length) (vg.Canvas, io.WriterTo) {
+		c := vgpdf.New(width, height)
+		return pdfCanvas{c}, c
+	})
+}
+
+// print draws the picture on one of gonum's canvases, and writes that.
+func (f *Figure) print(w io.Writer, canvas func(width, height vg.Length) (vg.Canvas, io.WriterTo)) (err error) {
+	defer catch(&err)
+	s, err := page(f.picture)
+	if err != nil {
+		return err
+	}
+	c, file := canvas(s.w, s.h)
+	s.draw(draw.NewCanvas(c, s.w, s.h), printDetail)
+	_, err = file.WriteTo(w)
+	return err
+}
+
+func (f *Figure) writeCSV(w io.Writer) error {
+	if len(f.tables) == 0 {
+		return errors.New("the figure has no table; save a picture as .svg, .png or .pdf")
+	}
+	t := f.tables[0]
+	return csv.NewWriter(w).WriteAll(append([][]string{t.header}, t.rows...))
+}
