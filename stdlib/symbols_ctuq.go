@@ -25,6 +25,7 @@ var ctuqTables = []table{
 		{"BlurImage", ctuq_ctuq.BlurImage, false},
 		{"Boundary", (*ctuq_ctuq.Boundary)(nil), false},
 		{"Chains", (*ctuq_ctuq.Chains)(nil), false},
+		{"Check", ctuq_ctuq.Check, false},
 		{"ClearOutput", ctuq_ctuq.ClearOutput, false},
 		{"Compose", ctuq_ctuq.Compose, false},
 		{"Cycle", (*ctuq_ctuq.Cycle)(nil), false},

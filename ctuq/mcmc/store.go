@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"slices"
 	"strings"
@@ -18,17 +17,18 @@ import (
 )
 
 const (
-	format       = 1
-	headerMember = "ctuq.json"
-	maxHeader    = 1 << 28 // bytes
+	format    = 1
+	maxRecord = 1 << 30 // bytes
+
+	// label is the zip comment: the format's version, and the record's length.
+	label = "ctuq chains, format %d, record of %d bytes"
 )
 
 // zipEpoch dates the arrays, so that equal chains give equal files.
 var zipEpoch = time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// A header is what a file of chains holds beside the draws.
-type header struct {
-	Format      int         `json:"ctuq_chains"`
+// A record is what a file of chains holds beside the draws.
+type record struct {
 	Moves       []Move      `json:"moves,omitempty"`
 	Evaluations int         `json:"evaluations,omitempty"`
 	Notes       []string    `json:"notes,omitempty"`
@@ -40,8 +40,8 @@ type header struct {
 // quantities u[0], u[1], ... become the array u, of shape (chain, draw, index), and
 // any other an array of shape (chain, draw).
 //
-// The format's version and the state from which to continue are JSON in the zip
-// comment, which NumPy does not list. Past 64 kB they are the member ctuq.json.
+// NumPy lists nothing else. The format's version is in the zip comment, and the
+// state from which to continue is JSON that follows the first array's numbers.
 func (c *Chains) Save(path string) error {
 	if err := c.check(); err != nil {
 		return err
@@ -53,7 +53,7 @@ func (c *Chains) Save(path string) error {
 		}
 		entries = append(entries, c.entry(v))
 	}
-	text, err := json.Marshal(header{format, c.Moves, c.Evaluations, c.notes, c.warnings, c.resume})
+	text, err := json.Marshal(record{c.Moves, c.Evaluations, c.notes, c.warnings, c.resume})
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
@@ -73,22 +73,19 @@ func (c *Chains) entry(v variable) npy.Entry {
 
 func writeArchive(w io.Writer, entries []npy.Entry, text []byte) error {
 	archive := zip.NewWriter(w)
-	for _, e := range entries {
+	for i, e := range entries {
 		member, err := archive.CreateHeader(&zip.FileHeader{Name: e.Name + ".npy", Modified: zipEpoch})
+		if err == nil {
+			err = npy.Write(member, e)
+		}
+		if err == nil && i == 0 {
+			_, err = member.Write(text)
+		}
 		if err != nil {
 			return err
 		}
-		if err := npy.Write(member, e); err != nil {
-			return err
-		}
 	}
-	var err error
-	if len(text) <= math.MaxUint16 {
-		err = archive.SetComment(string(text))
-	} else if w, err = archive.Create(headerMember); err == nil {
-		_, err = w.Write(text)
-	}
-	return errors.Join(err, archive.Close())
+	return errors.Join(archive.SetComment(fmt.Sprintf(label, format, len(text))), archive.Close())
 }
 
 // Load reads what Save wrote, or any .npz file whose arrays have the shape
@@ -111,7 +108,11 @@ func Load(path string) (*Chains, error) {
 }
 
 func read(r io.ReaderAt, size int64) (*Chains, error) {
-	h, err := readHeader(r, size)
+	archive, err := zip.NewReader(r, size)
+	if err != nil {
+		return nil, errors.New("not a whole .npz file; expected one that Save or numpy.savez wrote")
+	}
+	length, err := recordLength(archive.Comment)
 	if err != nil {
 		return nil, err
 	}
@@ -123,32 +124,57 @@ func read(r io.ReaderAt, size int64) (*Chains, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Moves, c.Evaluations, c.notes, c.warnings, c.resume = h.Moves, h.Evaluations, h.Notes, h.Warnings, h.Resume
+	saved, err := readRecord(archive, length)
+	if err != nil {
+		return nil, fmt.Errorf("the file is damaged; copy or save it again: %w", err)
+	}
+	c.Moves, c.Evaluations, c.notes, c.warnings, c.resume = saved.Moves, saved.Evaluations, saved.Notes, saved.Warnings, saved.Resume
 	return c, nil
 }
 
-// readHeader returns the archive's header, which is empty if another program wrote it.
-func readHeader(r io.ReaderAt, size int64) (header, error) {
-	var h header
-	archive, err := zip.NewReader(r, size)
+// recordLength reads the zip comment. A file that another program wrote has no record.
+func recordLength(comment string) (int64, error) {
+	var version, length int64
+	n, _ := fmt.Sscanf(comment, label, &version, &length)
+	switch {
+	case version > format:
+		return 0, fmt.Errorf("the chains are in format %d, and this ctuq reads up to %d; upgrade it", version, format)
+	case n == 1 || length < 0 || length > maxRecord:
+		return 0, errors.New("the zip comment is damaged; copy or save the file again")
+	}
+	return length, nil
+}
+
+// readRecord returns the record at the end of the first array. It reads every array
+// to its end, since only then are the checksums compared.
+func readRecord(archive *zip.Reader, length int64) (saved record, err error) {
+	for _, f := range archive.File {
+		if !strings.HasSuffix(f.Name, ".npy") {
+			continue
+		}
+		text, err := tail(f, length)
+		if err == nil && length > 0 {
+			err = json.Unmarshal(text, &saved)
+		}
+		if err != nil {
+			return saved, err
+		}
+		length = 0
+	}
+	return saved, nil
+}
+
+// tail returns the last n bytes of a member.
+func tail(f *zip.File, n int64) ([]byte, error) {
+	member, err := f.Open()
 	if err != nil {
-		return h, errors.New("not a whole .npz file; expected one that Save or numpy.savez wrote")
+		return nil, err
 	}
-	var text io.Reader = strings.NewReader(archive.Comment)
-	if member, err := archive.Open(headerMember); err == nil {
-		defer member.Close()
-		text = io.LimitReader(member, maxHeader)
-	} else if !strings.Contains(archive.Comment, `"ctuq_chains"`) {
-		return h, nil
+	defer member.Close()
+	if _, err := io.CopyN(io.Discard, member, int64(f.UncompressedSize64)-n); err != nil {
+		return nil, err
 	}
-	err = json.NewDecoder(text).Decode(&h)
-	if h.Format > format {
-		return h, fmt.Errorf("the chains are in format %d, and this ctuq reads up to %d; upgrade it", h.Format, format)
-	}
-	if err != nil {
-		return h, fmt.Errorf("the chains' header is damaged; copy or save the file again: %w", err)
-	}
-	return h, nil
+	return io.ReadAll(member)
 }
 
 // join returns the chains whose draws hold the arrays side by side.
