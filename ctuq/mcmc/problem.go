@@ -38,6 +38,8 @@ type Problem struct {
 	// Start, if not nil, may change a chain's first state x, a draw from the
 	// prior. It is called again until the misfit there is finite.
 	Start func(x []float64, chain int, rng *rand.Rand)
+	// Warnings are reasons not to trust the model. The chains show them with their own.
+	Warnings []string
 	// Err is why the problem could not be made. Sample returns it.
 	Err error
 }

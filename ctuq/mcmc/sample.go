@@ -62,7 +62,7 @@ func newSampling(ctx context.Context, target Target, sampler Sampler, run Run) (
 	if err != nil {
 		return nil, err
 	}
-	s := &sampling{target: target, sampler: sampler, names: p.Names}
+	s := &sampling{target: target, sampler: sampler, names: p.Names, warnings: slices.Clone(p.Warnings)}
 	if s.run, err = run.resolve(sampler, len(p.Names)); err != nil {
 		return nil, err
 	}

@@ -188,16 +188,19 @@ func TestUntrustworthyChainsSaySo(t *testing.T) {
 	twoWells := problemOf(func(x []float64) float64 { return 200 * (x[0]*x[0] - 1) * (x[0]*x[0] - 1) }, one)
 	bowl := func(x []float64) float64 { return 50 * x[0] * x[0] }
 	uphill := Bayes(must(Normal{SD: []float64{1}}.Prior()), bowl, func(dst, u []float64) { dst[0] = -100 * u[0] })
+	doubted := problemOf(flat, one)
+	doubted.Warnings = []string{"the model's own"}
 	for want, got := range map[string]string{
-		"the chains disagree":     text(twoWells, RWM{StepSize: 0.05}, Run{Chains: 8}),
-		"below 400":               text(problemOf(flat, one), RWM{}, Run{Draws: 100}),
-		"too few to judge":        text(problemOf(flat, one), RWM{}, Run{Draws: 5}),
-		"never changes":           text(problemOf(bowl, one), RWM{StepSize: 1e12}, Run{Draws: 100, Start: []float64{0}}),
-		"lower its StepSize":      text(problemOf(bowl, one), RWM{StepSize: 100}, Run{}),
-		"diverged":                text(problemOf(bowl, one), HMC{StepSize: 0.5, Leapfrogs: 10}, Run{Draws: 100}),
-		"the gradient disagrees":  text(uphill, MALA{}, Run{Draws: 100}),
-		"took finite differences": text(problemOf(bowl, one), MALA{}, Run{Draws: 100}),
-		"the misfit was NaN":      text(problemOf(func(x []float64) float64 { return math.Sqrt(x[0]) }, one), RWM{}, Run{}),
+		"warning: the model's own": text(doubted, PCN{}, Run{Draws: 100}),
+		"the chains disagree":      text(twoWells, RWM{StepSize: 0.05}, Run{Chains: 8}),
+		"below 400":                text(problemOf(flat, one), RWM{}, Run{Draws: 100}),
+		"too few to judge":         text(problemOf(flat, one), RWM{}, Run{Draws: 5}),
+		"never changes":            text(problemOf(bowl, one), RWM{StepSize: 1e12}, Run{Draws: 100, Start: []float64{0}}),
+		"lower its StepSize":       text(problemOf(bowl, one), RWM{StepSize: 100}, Run{}),
+		"diverged":                 text(problemOf(bowl, one), HMC{StepSize: 0.5, Leapfrogs: 10}, Run{Draws: 100}),
+		"the gradient disagrees":   text(uphill, MALA{}, Run{Draws: 100}),
+		"took finite differences":  text(problemOf(bowl, one), MALA{}, Run{Draws: 100}),
+		"the misfit was NaN":       text(problemOf(func(x []float64) float64 { return math.Sqrt(x[0]) }, one), RWM{}, Run{}),
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("want %q in\n%s", want, got)
