@@ -12,7 +12,7 @@ import (
 const (
 	maxViews    = 1 << 17
 	maxBins     = 1 << 16
-	maxReadings = 1 << 25
+	maxReadings = 1 << 27
 )
 
 // Lengths stay between these, so that their cubes neither overflow nor vanish.
