@@ -35,7 +35,7 @@ def ask(*command: str, cwd: str) -> str:
         return ""
 
 
-class BinaryHook(BuildHookInterface):  # type: ignore[type-arg]  # its parameters differ between releases
+class BinaryHook(BuildHookInterface):  # type: ignore[type-arg, unused-ignore]  # its parameters differ between releases
     def dependencies(self) -> list[str]:
         if ask("go", "env", "GOVERSION", cwd=self.root).startswith(f"go{GO_RELEASE}."):
             return []

@@ -6,8 +6,8 @@
 // it starts a JupyterLab on the tutorials with a kernelspec of its own.
 //
 // Beside the Go files stand the build hook by which pip makes a wheel (hatch_build.py),
-// the script that makes one for every platform (release.py), and a JupyterHub
-// configuration for a class (jupyterhub/).
+// the script that makes one for every platform (release.py), the one that runs every
+// test (run_tests.py), and a JupyterHub configuration with its rehearsal.
 //
 // The package serves the ctuq command, and changes with it.
 package install
@@ -23,6 +23,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 
@@ -110,7 +111,7 @@ func Register(dir DataDir, env map[string]string) (string, error) {
 	if err := os.MkdirAll(folder, 0o755); err != nil {
 		return "", fmt.Errorf("cannot make the kernel's folder: %w; try --user, or another --prefix", err)
 	}
-	if temporary(binary) {
+	if temporary.MatchString(filepath.ToSlash(binary)) {
 		kept := filepath.Join(folder, executable("ctuq"))
 		if err := copyProgram(kept, binary); err != nil {
 			return "", err
@@ -120,10 +121,9 @@ func Register(dir DataDir, env map[string]string) (string, error) {
 	return folder, writeSpec(folder, binary, env)
 }
 
-// temporary reports whether a binary was made by go run, which does not keep it.
-func temporary(binary string) bool {
-	return strings.Contains(filepath.ToSlash(binary), "/go-build")
-}
+// temporary matches the path of a binary that go run has made and will not keep: one in
+// its work folder, or in its cache.
+var temporary = regexp.MustCompile(`/go-build\d+/|/[0-9a-f]{64}-d/`)
 
 func copyProgram(to, from string) error {
 	data, err := os.ReadFile(from)

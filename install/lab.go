@@ -26,21 +26,24 @@ type Lab struct {
 func (l Lab) say(format string, args ...any) { _, _ = fmt.Fprintf(l.Log, format+"\n", args...) }
 
 // Copy writes the tutorials to the folder, except over files that the user has changed.
-// It returns the paths that it wrote.
-func (l Lab) Copy() ([]string, error) {
+func (l Lab) Copy(ctx context.Context) error { return l.copyFor(ctx, findTool("jupyter")) }
+
+// copyFor copies the tutorials, and has a jupyter command trust them, unless that is "".
+func (l Lab) copyFor(ctx context.Context, jupyter string) error {
 	names := notebooks.Tutorials()
 	if l.Solutions {
 		names = append(names, notebooks.Solutions()...)
 	}
 	written, edited, err := copyTutorials(l.Folder, notebooks.FS, names)
 	if err != nil {
-		return nil, fmt.Errorf("cannot copy the tutorials: %w; name another folder", err)
+		return fmt.Errorf("cannot copy the tutorials: %w; name another folder", err)
 	}
 	l.say("The tutorials are in %s (%d of %d files copied now).", l.Folder, len(written), len(names))
 	for _, path := range edited {
 		l.say("Kept your changes to %s; delete it to get a fresh copy.", path)
 	}
-	return written, nil
+	l.trust(ctx, jupyter, written)
+	return nil
 }
 
 // Run copies the tutorials, sets up what is missing, and starts JupyterLab. Except on
@@ -53,15 +56,14 @@ func (l Lab) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	written, err := l.Copy()
-	if err != nil {
+	jupyter := sibling(lab, "jupyter")
+	if err := l.copyFor(ctx, jupyter); err != nil {
 		return err
 	}
 	if err := l.offerKernel(); err != nil {
 		return err
 	}
-	l.trust(ctx, lab, written)
-	if dirs, err := dataDirs(ctx, sibling(lab, "jupyter")); err == nil && !hasWidgets(dirs) {
+	if dirs, err := dataDirs(ctx, jupyter); err == nil && !hasWidgets(dirs) {
 		l.say("Sliders will not show. For them: %s.", widgetsAdvice)
 	}
 	if err := ctx.Err(); err != nil {
@@ -114,12 +116,12 @@ func (l Lab) offerKernel() error {
 
 // trust signs notebooks that came from this binary, as JupyterLab shows the stored
 // figures of a trusted notebook only.
-func (l Lab) trust(ctx context.Context, lab string, paths []string) {
+func (l Lab) trust(ctx context.Context, jupyter string, paths []string) {
 	paths = slices.DeleteFunc(paths, func(path string) bool { return filepath.Ext(path) != ".ipynb" })
-	if len(paths) == 0 {
+	if jupyter == "" || len(paths) == 0 {
 		return
 	}
-	if _, err := output(ctx, sibling(lab, "jupyter"), append([]string{"trust"}, paths...)...); err != nil && ctx.Err() == nil {
+	if _, err := output(ctx, jupyter, append([]string{"trust"}, paths...)...); err != nil && ctx.Err() == nil {
 		l.say("A tutorial's figures will show only once its cells have run: %v", err)
 	}
 }

@@ -38,8 +38,7 @@ and opens them in JupyterLab. If it finds no JupyterLab, it installs one for ctu
 			}
 			lab.Log = cmd.ErrOrStderr()
 			if copyOnly {
-				_, err := lab.Copy()
-				return err
+				return lab.Copy(cmd.Context())
 			}
 			return lab.Run(cmd.Context())
 		},

@@ -1,0 +1,126 @@
+"""Rehearse a class: start JupyterHub on loopback, and let every student run the quickstart at once.
+
+The hub has the settings of jupyterhub_config.py, except that nobody can log in and that all servers run
+as the present user, in temporary home folders. Needs jupyterhub, configurable-http-proxy, jupyterlab and
+psutil in this Python's environment, and ctuq there or on PATH.
+"""
+
+import argparse
+import contextlib
+import dataclasses
+import os
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+from server_client import Kernel, Server, free_port
+
+SETTINGS = """
+load_subconfig({config!r})
+c.JupyterHub.bind_url = "http://127.0.0.1:{hub.port}"
+c.JupyterHub.hub_bind_url = "http://127.0.0.1:{hub_port}"
+c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}"
+c.JupyterHub.authenticator_class = "null"
+c.JupyterHub.spawner_class = "simple"
+c.SimpleLocalProcessSpawner.home_dir_template = {homes!r}
+c.Spawner.environment["PATH"] += {path!r}
+c.Spawner.env_keep.append("JUPYTER_PATH")
+c.Spawner.args.append("--allow-root")
+c.JupyterHub.services = [{{"name": "rehearsal", "api_token": {hub.token!r}}}]
+c.JupyterHub.load_roles = [
+    {{"name": "rehearsal", "services": ["rehearsal"], "scopes": ["admin:users", "admin:servers", "access:servers"]}}
+]
+"""
+
+
+@contextlib.contextmanager
+def running_hub(config: Path, ctuq: Path) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory(prefix="ctuq-class-") as folder:
+        hub = Server(Path(folder, "hub.log"))
+        settings = SETTINGS.format(
+            config=str(config.resolve()),
+            hub=hub,
+            hub_port=free_port(),
+            proxy_port=free_port(),
+            homes=f"{folder}/{{username}}",
+            path=f"{os.pathsep}{ctuq.parent}",
+        )
+        Path(folder, "rehearsal.py").write_text(settings, encoding="utf-8")
+        with hub.running([sys.executable, "-m", "jupyterhub", "-f", "rehearsal.py"], os.environ, "hub/api/users"):
+            yield hub
+
+
+def log_in(hub: Server, student: str) -> Server:
+    hub.request(f"hub/api/users/{student}", {})
+    hub.request(f"hub/api/users/{student}/server", {})
+    while not (state := hub.request(f"hub/api/users/{student}"))["server"]:
+        if not state["pending"]:
+            raise RuntimeError(f"the server of {student} did not start:\n{hub.log.read_text()}")
+        time.sleep(1)
+    return dataclasses.replace(hub, base=f"user/{student}/")
+
+
+def memory(kernels: list[Kernel]) -> str:
+    """Describe the resident memory of the kernels, each with the processes that it has started."""
+    sizes = {kernel.name: 0.0 for kernel in kernels}
+    for process in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for name in sizes:  # a kernel's name is in that of its connection file
+                if name in " ".join(process.cmdline()) and name not in " ".join(process.parent().cmdline()):
+                    sizes[name] = sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6
+    if not all(sizes.values()):
+        raise RuntimeError("a kernel has died")
+    return f"median {statistics.median(sizes.values()):.0f} MB, largest {max(sizes.values()):.0f} MB"
+
+
+def rehearse(hub: Server, students: int, quick: bool) -> None:
+    def timed(kernel: Kernel) -> float:
+        start = time.monotonic()
+        for cell in notebook["cells"]:
+            if cell["cell_type"] == "code":
+                kernel.run(cell["source"])
+                if quick and "parameters" in cell["metadata"].get("tags", []):
+                    kernel.run("quick := true")
+        return time.monotonic() - start
+
+    with contextlib.ExitStack() as stack, ThreadPoolExecutor(students) as pool:
+        servers = list(pool.map(lambda i: log_in(hub, f"student{i}"), range(students)))
+        notebook = servers[0].request("api/contents/ctuq-tutorials/quickstart.ipynb")["content"]
+        kernels = [stack.enter_context(server.kernel()) for server in servers]
+        for kernel in kernels:
+            threads = kernel.run("fmt.Print(runtime.GOMAXPROCS(0))")
+        print(f"{students} kernels of {threads} threads on {os.cpu_count()} cores")
+        print(f"memory of an idle kernel: {memory(kernels)}", flush=True)
+        times = list(pool.map(timed, kernels))
+        print(f"memory after the quickstart: {memory(kernels)}")
+        print(f"the quickstart: median {statistics.median(times):.1f} s, slowest {max(times):.1f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--students", type=int, default=30, help="the size of the class (default: 30)")
+    parser.add_argument("--config", type=Path, default=Path(__file__).with_name("jupyterhub_config.py"))
+    parser.add_argument("--quick", action="store_true", help="run the quickstart at its lower sizes")
+    args = parser.parse_args()
+    ctuq = shutil.which("ctuq", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}")
+    if not ctuq:
+        parser.error("there is no ctuq in this environment or on PATH")
+    if not 1 <= args.students <= 100:
+        parser.error(f"--students is {args.students}; expected 1 to 100, as many as JupyterHub starts at once")
+    if not args.config.is_file():
+        parser.error(f"--config {args.config} is not a file")
+    try:
+        with running_hub(args.config, Path(ctuq)) as hub:
+            rehearse(hub, args.students, args.quick)
+    except (RuntimeError, OSError) as error:
+        sys.exit(f"the rehearsal failed: {error}")
+
+
+if __name__ == "__main__":
+    main()
