@@ -41,6 +41,11 @@ func Fit(ctx context.Context, scan *tomo.Scan, options ...Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
+	if o.papersModel() {
+		if result, err = p.resample(ctx, result, o); err != nil {
+			return nil, err
+		}
+	}
 	p.review(result, found, o)
 	return result, nil
 }

@@ -15,7 +15,9 @@ import (
 // review adds to a result what was learned, and the reasons not to trust it.
 func (p *prepared) review(r *Result, found *search.Outcome, o Options) {
 	p.describe(r, found.Fit)
-	p.reviewResiduals(r, found.Fit, o)
+	if !o.papersModel() { // which judges its own
+		p.reviewResiduals(r, found.Fit, o)
+	}
 	for _, d := range found.Doubts {
 		r.warnf(doubts[d.Kind], place(shape.Point{X: d.At.X * p.length, Y: d.At.Y * p.length}, p.length))
 	}
