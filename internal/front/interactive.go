@@ -3,7 +3,7 @@ package front
 // An Interactive notebook can also take back what it showed, and offer sliders.
 type Interactive interface {
 	Notebook
-	// Clear removes the running cell's output when more arrives, or it ends.
+	// Clear removes the running cell's output when more arrives.
 	Clear()
 	// Interact shows the sliders and calls draw with their values, at once and
 	// whenever one moves. What draw shows replaces what it showed before.

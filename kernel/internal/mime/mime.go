@@ -1,0 +1,87 @@
+// Package mime turns the values of cells into what a Jupyter client displays.
+package mime
+
+import (
+	"bytes"
+	"encoding/base64"
+	"fmt"
+	"image"
+	"image/png"
+
+	"ctuq/ctuq/figure"
+	"ctuq/kernel/internal/wire"
+)
+
+// Text returns a bundle of plain text alone.
+func Text(s string) wire.Bundle { return wire.Bundle{"text/plain": s} }
+
+// Of returns the outputs that show v, each with a plain-text form. There is one,
+// or two for a picture with tables under it: a client shows one form of each output.
+func Of(v any) ([]wire.Bundle, error) {
+	bundles, err := rich(v)
+	if bundles == nil && err == nil {
+		bundles = []wire.Bundle{Text(shortened(v))}
+	}
+	return bundles, err
+}
+
+// Plain returns the plain-text form of v, without drawing it.
+func Plain(v any) string {
+	if f, ok := figure.Of(v); ok {
+		return f.String()
+	}
+	return shortened(v)
+}
+
+// rich returns nil for a value that has only a plain-text form.
+func rich(v any) ([]wire.Bundle, error) {
+	if f, ok := figure.Of(v); ok {
+		return ofFigure(f)
+	}
+	switch v := v.(type) {
+	case figure.Markdown:
+		return markup("text/markdown", string(v)), nil
+	case figure.HTML:
+		return markup("text/html", string(v)), nil
+	case figure.LaTeX:
+		return markup("text/latex", string(v)), nil
+	case image.Image:
+		return ofImage(v)
+	}
+	return nil, nil
+}
+
+func markup(mimeType, source string) []wire.Bundle {
+	return []wire.Bundle{{mimeType: source, "text/plain": source}}
+}
+
+func ofFigure(f *figure.Figure) ([]wire.Bundle, error) {
+	svg, err := f.SVG()
+	if err != nil {
+		return nil, err
+	}
+	first, tables := Text(f.String()), f.HTML()
+	if svg != nil {
+		first["image/svg+xml"] = string(svg)
+	}
+	switch {
+	case tables == "":
+	case svg == nil:
+		first["text/html"] = tables
+	default: // the plain text of the first covers the tables too
+		return []wire.Bundle{first, {"text/html": tables, "text/plain": ""}}, nil
+	}
+	return []wire.Bundle{first}, nil
+}
+
+func ofImage(m image.Image) ([]wire.Bundle, error) {
+	var b bytes.Buffer
+	if err := png.Encode(&b, m); err != nil {
+		return nil, err
+	}
+	size := m.Bounds().Size()
+	return []wire.Bundle{{
+		"image/png":  base64.StdEncoding.EncodeToString(b.Bytes()),
+		"text/plain": fmt.Sprintf("image of %d × %d pixels", size.X, size.Y),
+	}}, nil
+}
