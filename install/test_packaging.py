@@ -1,8 +1,10 @@
 """Each way to install, as a new user outside the checkout. These tests download from the package index."""
 
 import hashlib
+import math
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -100,3 +102,17 @@ def test_lab_sets_up_a_jupyterlab_where_there_is_none(user, ctuq):
     assert "Sliders will not show" not in server.log.read_text()
     with user.lab("ctuq", "lab") as server:
         assert "Found no JupyterLab" not in server.log.read_text()
+
+
+def test_the_manuals_go_program_uses_the_library_from_outside(root, tmp_path):
+    section = (root / "docs" / "install.md").read_text().partition("## Use the library from a Go program")[2]
+    (tmp_path / "main.go").write_text(re.search("```go\n(.*?)```", section, re.DOTALL)[1])
+    commands = re.search("```sh\n(.*?)```", section, re.DOTALL)[1]
+    env = os.environ | {"CHECKOUT": str(root)}
+    printed = subprocess.check_output(["bash", "-ec", commands], cwd=tmp_path, env=env, text=True)
+
+    lower, upper = map(float, re.fullmatch(r"area (\S+) to (\S+)\n", printed).groups())
+    assert 0 < upper - lower < 0.01
+    assert (lower + upper) / 2 == pytest.approx(math.pi * 0.3 * 0.2, abs=upper - lower)  # four standard deviations
+    linked = subprocess.check_output(["go", "list", "-deps"], cwd=tmp_path, text=True)
+    assert not re.search("yaegi|zmq4|ctuq/kernel|ctuq/stdlib", linked)
