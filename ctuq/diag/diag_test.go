@@ -50,6 +50,27 @@ func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
 	})
 }
 
+func TestLagSumsAreThoseOfTheDefinition(t *testing.T) {
+	var l lags
+	for _, length := range []int{6, 25, 26, 47, 48, 49, 96, 97, 500, 1536, 1537, 2000} {
+		for _, phi := range []float64{0.5, 0.9999} {
+			series := slices.Concat(ar1(1, 3, length, phi)...)
+			l.reset(series, length)
+			for lag := range length {
+				want := 0.0
+				for piece := range slices.Chunk(series, length) {
+					for i, x := range piece[lag:] {
+						want += x * piece[i]
+					}
+				}
+				if got := l.sum(lag); math.Abs(got-want) > 1e-9 {
+					t.Fatalf("length %d, lag %d: the sum is %g, want %g", length, lag, got, want)
+				}
+			}
+		}
+	}
+}
+
 func TestESSOfAutoregression(t *testing.T) {
 	// The slowest chain takes its autocorrelations from the FFT.
 	for _, phi := range []float64{-0.3, 0, 0.9, 0.995} {

@@ -8,9 +8,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// directLags is about where one FFT for all lags costs less than a sum for each.
-const directLags = 256
-
 // variances are the two estimates of a quantity's variance that R-hat compares.
 type variances struct {
 	within float64 // the mean of the half chains' variances
@@ -42,16 +39,8 @@ func (w *Workspace) ess(v variances) float64 {
 		return math.NaN()
 	}
 	size := float64(len(w.series))
-	var products []float64
-	correlation := func(lag int) float64 {
-		if lag < directLags {
-			return 1 - (v.within-w.lagProduct(lag)/size)/v.pooled
-		}
-		if products == nil {
-			products = w.spectral.lagProducts(w.series, w.length)
-		}
-		return 1 - (v.within-products[lag]/size)/v.pooled
-	}
+	w.lags.reset(w.series, w.length)
+	correlation := func(lag int) float64 { return 1 - (v.within-w.lags.sum(lag)/size)/v.pooled }
 	even, odd := 1.0, correlation(1)
 	pair, tau := math.Inf(1), -1.0
 	for lag := 2; lag < w.length-2 && even+odd > 0; lag += 2 {
@@ -63,15 +52,6 @@ func (w *Workspace) ess(v variances) float64 {
 		tau += even
 	}
 	return size / max(tau, 1/math.Log10(size))
-}
-
-// lagProduct returns the sum of x[t]·x[t+lag] over every half chain.
-func (w *Workspace) lagProduct(lag int) float64 {
-	sum := 0.0
-	for half := range slices.Chunk(w.series, w.length) {
-		sum += floats.Dot(half[lag:], half[:len(half)-lag])
-	}
-	return sum
 }
 
 // quantileESS returns the effective sample size of lying below the p quantile.

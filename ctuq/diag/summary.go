@@ -57,7 +57,7 @@ type Workspace struct {
 	scores         []float64 // the normal scores of the ranks 1, 1.5, 2, ...
 	means          []float64
 	sorter         sorter
-	spectral       spectral
+	lags           lags
 }
 
 // Brief returns the mean, the HPD interval at the level, the bulk ESS and R-hat.
