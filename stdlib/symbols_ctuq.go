@@ -172,6 +172,7 @@ var ctuqTables = []table{
 		{"Regions", (*ctuq_ctuq_infer.Regions)(nil), false},
 		{"Result", (*ctuq_ctuq_infer.Result)(nil), false},
 		{"SamplePixels", ctuq_ctuq_infer.SamplePixels, false},
+		{"Score", (*ctuq_ctuq_infer.Score)(nil), false},
 	}, []func(Object) any{}},
 	{"ctuq/ctuq/mcmc", true, []symbol{
 		{"Band", (*ctuq_ctuq_mcmc.Band)(nil), false},

@@ -17,6 +17,8 @@ func boundariesOf(v any) (all []infer.Boundary, level float64, ok bool) {
 	switch v := pointerTo(v).(type) {
 	case *infer.Boundary:
 		return []infer.Boundary{*v}, 0, true
+	case *infer.Mode:
+		return []infer.Boundary{v.Boundary}, 0, true
 	case []infer.Boundary:
 		return v, 0, true
 	case *infer.Result:

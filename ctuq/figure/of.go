@@ -22,6 +22,7 @@ import (
 //   - a geometry as its views, and a scan as its sinogram;
 //   - chains as traces, their summary, HPD bands and regions, and predictive checks;
 //   - the result of a fit, and one boundary of it;
+//   - the paper's regions, posteriors, modes and sampled pixels;
 //   - a gonum plot or matrix;
 //   - a Figure, as itself.
 //
@@ -75,10 +76,16 @@ func draft(v any) (f *Figure, err error) {
 	case *tomo.Scan:
 		return ofScan(v)
 	case *mcmc.Chains:
+		if posterior, rays := starOf(v); posterior != nil {
+			return ofStarChains(v, posterior, rays)
+		}
 		return ofChains(v)
 	case *mcmc.Summary:
 		return ofSummary(v, maxRows), nil
 	case *mcmc.Band:
+		if posterior, rays := starOf(v.Chains); posterior != nil {
+			return ofStarBand(v, posterior, rays)
+		}
 		return ofBand(v)
 	case *mcmc.Predictive:
 		return ofPredictive(v)
@@ -90,6 +97,16 @@ func draft(v any) (f *Figure, err error) {
 		return ofResult(v.Result, v.truth)
 	case *infer.Boundary:
 		return ofBoundary(v)
+	case infer.Regions:
+		return ofRegions(v)
+	case *infer.Posterior:
+		return ofPosterior(v)
+	case *infer.Modes:
+		return ofModes(v)
+	case *infer.Mode:
+		return ofBoundary(&v.Boundary)
+	case *infer.Pixels:
+		return ofPixels(v)
 	}
 	if m, ok := v.(mat.Matrix); ok {
 		return ofMatrix(m), nil

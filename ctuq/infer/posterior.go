@@ -171,6 +171,7 @@ func (p *Posterior) Problem() (mcmc.Problem, error) {
 		Names:    slices.Concat(mcmc.Indexed("radius", starRays), mcmc.Indexed("center", 2), mcmc.Indexed("z", fine.Terms())),
 		NewModel: func() mcmc.Model { return p.model(fine.NewTracer()) },
 		Start:    p.start,
+		Warnings: p.Warnings,
 	}, nil
 }
 

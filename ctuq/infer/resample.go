@@ -75,7 +75,7 @@ func fitFreeCenter(ctx context.Context, scan *tomo.Scan, options Options, rough 
 		}
 	}
 	problem, sampler := f.joint(posteriors)
-	run := mcmc.Run{Chains: chainCount, Warmup: warmup, Draws: max(options.ESS/3, 100), Seed: options.Seed}
+	run := mcmc.Run{Chains: chainCount, Warmup: warmup, Draws: max(options.ESS*2/5, 100), Seed: options.Seed}
 	for extension := 0; ; extension++ {
 		chains, err := mcmc.Sample(ctx, problem, sampler, run)
 		if err != nil {
@@ -110,8 +110,8 @@ func (f *starFit) joint(posteriors []*Posterior) (mcmc.Problem, mcmc.Sampler) {
 		atlases, fine = append(atlases, p.atlas), append(fine, f.series[i].Fine())
 		f.readings.Add(data, f.series[i].Polygon(f.states[i]), f.contrasts[i])
 		sampler = append(sampler,
-			mcmc.Within{From: i * size, To: (i+1)*size - 2, Sampler: mcmc.PCN{Steps: 4}},
-			mcmc.Within{From: (i+1)*size - 2, To: (i + 1) * size, Sampler: mcmc.RWM{Steps: 4}})
+			mcmc.Within{From: i * size, To: (i+1)*size - 2, Sampler: mcmc.PCN{Steps: 2}},
+			mcmc.Within{From: (i+1)*size - 2, To: (i + 1) * size, Sampler: mcmc.RWM{Steps: 2}})
 	}
 	problem.Start = func(x []float64, chain int, rng *rand.Rand) {
 		for i, p := range posteriors {
