@@ -135,7 +135,7 @@ func (s *stageOne) review() {
 		switch {
 		case pixel.Pinched(r.pixels, s.grid.N) || s.bridged(r):
 			warn("region %d narrows to a neck, so it may be two inclusions that have merged; raise Field.Terms and Field.Points, or use Fit", i)
-		case outlines[i].Area() > 1.25*r.Area+outlines[i].Perimeter()*h/2:
+		case r.hidden() > 0.05:
 			warn("region %d is not star-like about its centre of mass, so stage 2 cannot follow it", i)
 		}
 		for j, other := range outlines[:i] {

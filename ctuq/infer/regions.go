@@ -28,12 +28,37 @@ func (r Region) String() string {
 	return fmt.Sprintf("centre of mass %v, area %.4g, box %v", r.Center, r.Area, r.Box)
 }
 
-// radii returns how far the region's pixels reach from its centre along evenly spaced rays.
-func (r Region) radii(rays int) []float64 {
+// indicator returns the image that is 1 on the region and 0 elsewhere.
+func (r Region) indicator() *shape.Raster {
 	image := r.stage.grid.NewImage()
 	for _, i := range r.pixels {
 		image.Values[i] = 1
 	}
+	return image
+}
+
+// hidden returns the share of the region that cannot be seen from its centre
+// without looking across more than two pixels of the outside.
+func (r Region) hidden() float64 {
+	image, count := r.indicator(), 0
+	for _, i := range r.pixels {
+		p, outside := image.Center(i), 0
+		steps := p.Distance(r.Center) / image.Pixel()
+		for k := 0.0; k < steps; k++ {
+			if image.At(shape.Point{X: r.Center.X + k/steps*(p.X-r.Center.X), Y: r.Center.Y + k/steps*(p.Y-r.Center.Y)}) == 0 {
+				outside++
+			}
+		}
+		if outside > 2 {
+			count++
+		}
+	}
+	return float64(count) / float64(len(r.pixels))
+}
+
+// radii returns how far the region's pixels reach from its centre along evenly spaced rays.
+func (r Region) radii(rays int) []float64 {
+	image := r.indicator()
 	step, reach := image.Pixel()/4, r.Box.Min.Distance(r.Box.Max)
 	radii := slices.Repeat([]float64{step}, rays)
 	for ray := range radii {
