@@ -10,7 +10,7 @@ import (
 )
 
 // truthStyle draws the true boundary of a simulated scan. It reads on white and on any grey.
-var truthStyle = solid(vermilion, 1.2).dash(dashed)
+var truthStyle = solid(vermilion, 1).dash(dashed)
 
 // boundariesOf returns the fitted curves of a value that has some, and their level if it says.
 func boundariesOf(v any) (all []infer.Boundary, level float64, ok bool) {
@@ -63,7 +63,6 @@ func (p *panel) boundaries(all []infer.Boundary, level float64, s style, label s
 	if label == "" {
 		label = "mean and " + bandLabel(level)
 	}
-	s.width = min(s.width, 1)
 	err := p.outline(means, s, label)
 	p.keys[len(p.keys)-1].fill = fill
 	return err

@@ -3,6 +3,7 @@ package figure
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 
@@ -85,9 +86,9 @@ func ofSummary(s *mcmc.Summary, n int) *Figure {
 		t.add(s.Names[i], r.Mean, fmt.Sprintf("%.3g", r.SD), r.HPD, fmt.Sprintf("%.2g", r.MCSE),
 			fmt.Sprintf("%.0f", r.BulkESS), fmt.Sprintf("%.0f", r.TailESS), fmt.Sprintf("%.3f", r.RHat))
 	}
-	f := &Figure{tables: []table{t}, warnings: slices.Clone(s.Warnings), notes: slices.Clone(s.Notes), text: s.String()}
+	f := &Figure{tables: []table{t}, warnings: slices.Clone(s.Warnings), notes: []string{strings.Join(s.Notes, "; ")}, text: s.String()}
 	if len(rows) < len(s.Rows) {
-		f.Note(fmt.Sprintf("%d of %d quantities, the worst among them; Select picks others", len(rows), len(s.Rows)))
+		f.notes = append(f.notes, fmt.Sprintf("%d of %d quantities, the worst among them; Select picks others", len(rows), len(s.Rows)))
 	}
 	return f
 }

@@ -3,10 +3,8 @@ package figure
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot/vg"
 
 	"ctuq/ctuq/diag"
@@ -14,8 +12,7 @@ import (
 )
 
 // RankPlot draws, for each chain, a histogram of its draws' ranks among those of
-// all the chains. Chains that agree are flat, and stay in about the grey strip,
-// which holds 95% of the bars at their effective sample size.
+// all the chains. Chains that agree are flat, about the dashed line.
 //
 // With no names it shows up to six quantities, those that mix worst among them.
 func RankPlot(c *mcmc.Chains, names ...string) *Figure {
@@ -94,18 +91,14 @@ func rankPanel(chains [][]float64) (*panel, error) {
 	n, m := float64(len(chains[0])), float64(len(chains))
 	p := newPanel("rank, as a fraction", "draws ÷ expected")
 	p.x.tight, p.y.grounded = true, true
-	if ess := diag.BulkESS(chains); ess > 0 && m > 1 {
-		// A bar is hypergeometric for independent draws, here ess/m of them a chain.
-		half := distuv.UnitNormal.Quantile(0.975) * math.Sqrt((bins-1)*(m-1)/min(ess, n*m))
-		p.add(rule{from: max(0, 1-half), to: 1 + half, style: solid(faded(grey, 0.2), 0)})
-	}
+	p.add(rule{style: solid(ink, 0.6)}, rule{from: 1, to: 1, style: solid(ink, 0.8).dash(dashed)})
 	for k, chain := range ranks {
 		heights := make([]float64, bins)
 		for _, rank := range chain {
 			heights[int((rank-0.5)/(n*m)*bins)] += bins / n
 		}
 		x, y := steps(tabulate(bins+1, func(i int) float64 { return float64(i) / bins }), heights)
-		p.line(x, y, cycled(k, 1.1), "")
+		p.line(x[1:len(x)-1], y[1:len(y)-1], cycled(k, 1.1), "")
 	}
 	return p, nil
 }

@@ -122,6 +122,9 @@ func (f *Figure) Legend(names ...string) *Figure {
 // Note adds a line of text under the figure.
 func (f *Figure) Note(text string) *Figure {
 	f.notes = append(f.notes, text)
+	if f.text != "" {
+		f.text += "\n" + text
+	}
 	return f
 }
 
@@ -161,6 +164,10 @@ func (f *Figure) Size(width, height float64) *Figure {
 		return nil
 	})
 }
+
+// Picture returns the figure without the warnings, tables and notes under it.
+// Changes to it show in the whole figure too.
+func (f *Figure) Picture() *Figure { return &Figure{Err: f.Err, picture: f.picture} }
 
 // Panel returns the figure's panel i alone, counting from 0 along the rows.
 // Changes to it show in the whole figure too.

@@ -167,6 +167,7 @@ type tag struct {
 	text string
 	// If it would cover more than clear about the point, it stands beyond reach instead.
 	clear, reach float64
+	optional     bool // leave it out rather than move it
 }
 
 func (t tag) extend(x, y *extent) {
@@ -180,6 +181,9 @@ func (t tag) draw(v view) {
 		radius := max(4.5, size.width(t.text)/2+1.2)
 		unit := v.Size().X / vg.Length(2*math.Abs(v.x.half()))
 		if t.reach > 0 && unit*vg.Length(t.clear) < radius+2 {
+			if t.optional {
+				return
+			}
 			aside := (unit*vg.Length(t.reach) + radius + 1) / math.Sqrt2
 			p = p.Add(vg.Point{X: aside, Y: aside})
 		}

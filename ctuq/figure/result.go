@@ -1,13 +1,13 @@
 package figure
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 
 	"ctuq/ctuq/infer"
@@ -17,6 +17,7 @@ import (
 
 const (
 	maxUnrolled  = 6   // boundaries whose bands get a panel
+	maxTags      = 12  // inclusions that get their number even where it does not fit inside them
 	backdropSide = 256 // pixels of the back-projection
 )
 
@@ -52,7 +53,7 @@ func ofResult(r *infer.Result, truth *shape.Object) (*Figure, error) {
 		cells := r.Table()
 		f.tables = []table{{header: cells[0], rows: cells[1:]}}
 		if len(all) > maxUnrolled {
-			f.Note(fmt.Sprintf("The %d widest of %d bands are unrolled; the result's Inclusions[i] shows any other.", maxUnrolled, len(all)))
+			f.Note(fmt.Sprintf("Unrolled are the bands of the %d largest inclusions, and the widest of the rest.", maxUnrolled-1))
 		}
 	}
 	f.picture = newGrid(1, rows...)
@@ -93,13 +94,18 @@ func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
 	default:
 		p.title = fmt.Sprintf("%d inclusions", n)
 	}
-	if err := p.boundaries(r.Inclusions, r.Level, solid(sky, 1), ""); err != nil {
+	weight := vg.Length(1.6)
+	if len(r.Inclusions) > maxTags {
+		weight = 1
+	}
+	if err := p.boundaries(r.Inclusions, r.Level, solid(sky, weight), ""); err != nil {
 		return nil, err
 	}
 	if r.Host != nil {
-		if err := p.boundaries([]infer.Boundary{*r.Host}, r.Level, solid(green, 1), "host"); err != nil {
+		if err := p.boundaries([]infer.Boundary{*r.Host}, r.Level, solid(green, weight), "host"); err != nil {
 			return nil, err
 		}
+		p.closeIn(shape.Polar(r.Host.Center, r.Host.Upper).Bounds())
 	}
 	if outlines, _ := outlinesOf(truth); len(outlines) > 0 {
 		if err := p.outline(outlines, truthStyle, "truth"); err != nil {
@@ -108,10 +114,21 @@ func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
 	}
 	if len(r.Inclusions) > 1 {
 		for i, b := range r.Inclusions {
-			p.add(tag{x: b.Center.X, y: b.Center.Y, text: strconv.Itoa(i), clear: slices.Min(b.Mean), reach: slices.Max(b.Mean)})
+			t := tag{x: b.Center.X, y: b.Center.Y, text: strconv.Itoa(i), clear: slices.Min(b.Mean), reach: slices.Max(b.Mean)}
+			t.optional = i >= maxTags
+			p.add(t)
 		}
 	}
 	return p, nil
+}
+
+// closeIn narrows an image's panel to a square around the box, if that fits in the image.
+func (p *panel) closeIn(b shape.Box) {
+	half := 0.55 * max(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y)
+	x, y := (b.Min.X+b.Max.X)/2, (b.Min.Y+b.Max.Y)/2
+	if p.image != nil && half > 0 && max(math.Abs(x), math.Abs(y))+half < p.image.x.to {
+		p.x.from, p.x.to, p.y.from, p.y.to = x-half, x+half, y-half, y+half
+	}
 }
 
 // residualPanel draws the data less the fit, in standard deviations of the noise.
@@ -154,7 +171,8 @@ func quantiles(values []float64, low, high float64) (float64, float64) {
 	return sample[int(low*last)], sample[int(math.Ceil(high*last))]
 }
 
-// unrolled gives a panel to each of the widest bands. The host, if any, is last in all.
+// unrolled gives a panel to each band, or of many to those of the largest inclusions
+// and the widest of the rest. The host, if any, is last in all.
 func unrolled(r *infer.Result, all []infer.Boundary, truth *shape.Object) *grid {
 	widths := tabulate(len(all), func(i int) float64 {
 		return slices.Max(tabulate(len(all[i].Mean), func(k int) float64 { return all[i].Upper[k] - all[i].Lower[k] }))
@@ -163,9 +181,9 @@ func unrolled(r *infer.Result, all []infer.Boundary, truth *shape.Object) *grid 
 	for i := range shown {
 		shown[i] = i
 	}
-	slices.SortStableFunc(shown, func(i, j int) int { return cmp.Compare(widths[j], widths[i]) })
-	shown = shown[:min(len(shown), maxUnrolled)]
-	slices.Sort(shown)
+	if last := maxUnrolled - 1; len(shown) > maxUnrolled {
+		shown = append(shown[:last], last+floats.MaxIdx(widths[last:]))
+	}
 
 	columns := min(len(shown), 3)
 	if len(shown) == 4 {

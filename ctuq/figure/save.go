@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -24,18 +25,27 @@ const (
 	printDetail = 2
 )
 
-// SVG returns the picture, or nil if the figure has only tables.
-func (f *Figure) SVG() (data []byte, err error) {
+// SVG returns the picture, or nil if the figure has only tables. What goes under
+// it comes from HTML; Save writes both into one file.
+func (f *Figure) SVG() ([]byte, error) {
 	if f.Err != nil || f.picture == nil {
 		return nil, f.Err
 	}
+	return f.Picture().svg()
+}
+
+func (f *Figure) svg() (data []byte, err error) {
 	defer catch(&err)
-	s, err := page(f.picture)
+	s, err := f.whole()
 	if err != nil {
 		return nil, err
 	}
+	description := "a table"
+	if f.picture != nil {
+		description = f.picture.describe()
+	}
 	for detail := 1.0; detail > 0.1; detail *= 0.7 {
-		c := svg.New(s.w, s.h, f.picture.describe())
+		c := svg.New(s.w, s.h, description)
 		s.draw(draw.NewCanvas(c, s.w, s.h), detail)
 		if data, err = c.Close(); err != nil || len(data) <= maxSVG {
 			break
@@ -52,34 +62,43 @@ func catch(err *error) {
 	}
 }
 
-// Save writes the picture to a file, as SVG, PNG or PDF by the name's ending,
-// or the table as CSV. The file is written whole or not at all.
+// Save writes the figure to a file, as SVG, PNG or PDF by the name's ending, with
+// its warnings, tables and notes; Picture().Save leaves those out. A name that ends
+// in .csv gets the first table. The file is written whole or not at all.
 func (f *Figure) Save(path string) error {
-	if f.Err != nil {
+	var file bytes.Buffer
+	if err := f.Write(&file, strings.TrimPrefix(filepath.Ext(path), ".")); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := file.WriteTo(w)
+		return err
+	})
+}
+
+// Write writes what Save does, in the format "svg", "png", "pdf" or "csv".
+func (f *Figure) Write(w io.Writer, format string) error {
+	switch {
+	case f.Err != nil:
 		return f.Err
+	case f.picture == nil && len(f.tables)+len(f.notes) == 0:
+		return errors.New("the figure is empty; draw something first")
 	}
-	var write func(io.Writer) error
-	format := strings.ToLower(filepath.Ext(path))
-	switch format {
-	case ".svg":
-		write = f.writeSVG
-	case ".png":
-		write = f.writePNG
-	case ".pdf":
-		write = f.writePDF
-	case ".csv":
-		write = f.writeCSV
-	default:
-		return fmt.Errorf("cannot write %s: the name must end in .svg, .png or .pdf, or .csv for a table", path)
+	switch strings.ToLower(format) {
+	case "svg":
+		return f.writeSVG(w)
+	case "png":
+		return f.writePNG(w)
+	case "pdf":
+		return f.writePDF(w)
+	case "csv":
+		return f.writeCSV(w)
 	}
-	if f.picture == nil && format != ".csv" {
-		return fmt.Errorf("cannot write %s: the figure has no picture; save a table as .csv", path)
-	}
-	return atomicfile.Write(path, write)
+	return fmt.Errorf("no format %q; want svg, png or pdf, or csv for a table", format)
 }
 
 func (f *Figure) writeSVG(w io.Writer) error {
-	data, err := f.SVG()
+	data, err := f.svg()
 	if err == nil {
 		_, err = w.Write(data)
 	}
@@ -104,7 +123,7 @@ func (f *Figure) writePDF(w io.Writer) error {
 // print draws the picture on one of gonum's canvases, and writes that.
 func (f *Figure) print(w io.Writer, canvas func(width, height vg.Length) (vg.Canvas, io.WriterTo)) (err error) {
 	defer catch(&err)
-	s, err := page(f.picture)
+	s, err := f.whole()
 	if err != nil {
 		return err
 	}

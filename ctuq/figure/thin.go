@@ -1,7 +1,9 @@
 package figure
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -10,10 +12,15 @@ import (
 // if need be, to leave about budget. A spike is never dropped from a line that
 // runs from left to right.
 func thinLines(lines [][]vg.Point, detail float64, budget int) [][]vg.Point {
-	for column := vg.Length(0.5 / detail); ; column *= 2 {
+	finest := vg.Length(0.5 / detail)
+	for column := finest; ; column *= 2 {
 		total := 0
 		for i, line := range lines {
-			lines[i] = straighten(envelope(line, column), vg.Length(0.04/detail))
+			// An envelope flattens the sides of a closed curve, which is spared while there is room.
+			if column > finest || slices.IsSortedFunc(line, func(a, b vg.Point) int { return cmp.Compare(a.X, b.X) }) {
+				line = envelope(line, column)
+			}
+			lines[i] = straighten(line, vg.Length(0.04/detail))
 			total += len(lines[i])
 		}
 		switch {
