@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image"
 	"image/png"
+	"reflect"
 
 	"ctuq/ctuq/figure"
 	"ctuq/kernel/internal/wire"
@@ -20,21 +21,35 @@ func Text(s string) wire.Bundle { return wire.Bundle{"text/plain": s} }
 func Of(v any) ([]wire.Bundle, error) {
 	bundles, err := rich(v)
 	if bundles == nil && err == nil {
-		bundles = []wire.Bundle{Text(shortened(v))}
+		bundles = []wire.Bundle{Text(Plain(v))}
 	}
 	return bundles, err
 }
 
 // Plain returns the plain-text form of v, without drawing it.
 func Plain(v any) string {
+	if isNil(v) {
+		return "<nil>"
+	}
 	if f, ok := figure.Of(v); ok {
 		return f.String()
+	}
+	if m, ok := v.(image.Image); ok {
+		return fmt.Sprintf("image of %d × %d pixels", m.Bounds().Dx(), m.Bounds().Dy())
 	}
 	return shortened(v)
 }
 
+func isNil(v any) bool {
+	r := reflect.ValueOf(v)
+	return r.Kind() == reflect.Pointer && r.IsNil()
+}
+
 // rich returns nil for a value that has only a plain-text form.
 func rich(v any) ([]wire.Bundle, error) {
+	if isNil(v) {
+		return nil, nil
+	}
 	if f, ok := figure.Of(v); ok {
 		return ofFigure(f)
 	}
@@ -79,9 +94,8 @@ func ofImage(m image.Image) ([]wire.Bundle, error) {
 	if err := png.Encode(&b, m); err != nil {
 		return nil, err
 	}
-	size := m.Bounds().Size()
 	return []wire.Bundle{{
 		"image/png":  base64.StdEncoding.EncodeToString(b.Bytes()),
-		"text/plain": fmt.Sprintf("image of %d × %d pixels", size.X, size.Y),
+		"text/plain": Plain(m),
 	}}, nil
 }

@@ -6,6 +6,8 @@ import (
 	"go/scanner"
 	"go/token"
 	"go/types"
+	"slices"
+	"strings"
 )
 
 // A declaration is a variable or constant at the top level of a cell or file.
@@ -59,6 +61,22 @@ func declarations(source string) []declaration {
 		}
 	}
 	return all
+}
+
+// isFree reports whether source uses a name that no enclosing block declares.
+func isFree(source, name string) bool {
+	used := false
+	for start, end := range statements(source) {
+		for _, text := range []string{"package p; func _() {" + source[start:end] + "\n}", "package p;" + strings.TrimPrefix(source[start:end], ";")} {
+			file, err := parser.ParseFile(token.NewFileSet(), "", text, 0)
+			if err != nil {
+				continue
+			}
+			//nolint:staticcheck // a syntactic answer is wanted, and go/types needs the whole session
+			used = used || slices.ContainsFunc(file.Unresolved, func(id *ast.Ident) bool { return id.Name == name })
+		}
+	}
+	return used
 }
 
 // statements yields the start and end of each top-level statement or declaration.

@@ -95,7 +95,7 @@ func Substitute(script string, settings []Setting) (changed string, undeclared [
 		declared := declarations(script)
 		d, ok := find(declared, s.Name)
 		switch {
-		case !ok && mentions(script, s.Name):
+		case !ok && isFree(script, s.Name):
 			undeclared = append(undeclared, s)
 			continue
 		case !ok:
@@ -110,9 +110,4 @@ func Substitute(script string, settings []Setting) (changed string, undeclared [
 		script = script[:d.start] + typed(value, d.typ) + script[d.end:]
 	}
 	return script, undeclared, nil
-}
-
-func mentions(source, name string) bool {
-	words := strings.FieldsFunc(source, func(r rune) bool { return !token.IsIdentifier("x" + string(r)) })
-	return slices.Contains(words, name)
 }
