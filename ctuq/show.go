@@ -8,7 +8,7 @@ import (
 type (
 	// Markdown is text that a notebook shows as Markdown, formulas included:
 	//
-	//	Markdown(fmt.Sprintf("The radius is **%.2f** mm.", r))
+	//	Markdown(fmt.Sprintf("The radius is **%.2f** mm.", 4.876))
 	Markdown = figure.Markdown
 
 	// HTML is text that a notebook shows as HTML, as it is: nothing is escaped.

@@ -24,7 +24,9 @@ from jupyter_client.manager import run_kernel
 ROOT = Path(__file__).parent.parent
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
 NOT_CODE = {"text", "json", "csv", "toml", "yaml"}
-BLOCK = re.compile(r"^(?: *<!-- (?P<mark>.*?) -->\n)?(?P<indent> *)```(?P<language>.*)\n(?P<code>(?s:.*?))^ *```$", re.M)
+BLOCK = re.compile(
+    r"^(?: *<!-- (?P<mark>.*?) -->\n)?(?P<indent> *)```(?P<language>.*)\n(?P<code>(?s:.*?))^ *```$", re.M
+)
 # The public scans that a snippet may ask for, and where they lie below CTUQ_DATA.
 MEASURED = {"Lotus(": "lotus", "Disc(": "htc2022"}
 TIMEOUT = 300

@@ -2,7 +2,7 @@ package figure
 
 // Markdown is text that a notebook shows as Markdown, formulas included:
 //
-//	Markdown(fmt.Sprintf("The radius is **%.2f** mm.", r))
+//	Markdown(fmt.Sprintf("The radius is **%.2f** mm.", 4.876))
 type Markdown string
 
 // HTML is text that a notebook shows as HTML, as it is: nothing is escaped.
