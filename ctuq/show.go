@@ -22,7 +22,16 @@ type (
 
 // Show displays each value in the middle of a cell, as the cell's last
 // expression is displayed at its end. Outside a notebook it prints them.
+//
+//	Show(Matern{}.Draw(1))
+//
+// A last value that is an error stops the cell, and a nil one shows nothing.
 func Show(values ...any) {
+	values, err := front.Results(values)
+	if err != nil {
+		front.Raise(err)
+		values = []any{err}
+	}
 	for _, v := range values {
 		front.Show(v)
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"ctuq/internal/front"
 )
 
 // Hist draws histograms, scaled as densities so that a probability density can
@@ -40,6 +42,9 @@ func (f *Figure) Hist(samples ...any) *Figure {
 const maxBins = 2000
 
 func parseSamples(args []any) (all []series, bins int, err error) {
+	if args, err = front.Results(args); err != nil {
+		return nil, 0, err
+	}
 	for total := len(args); len(args) > 0; {
 		if n, ok := args[0].(int); ok {
 			if n < 1 || n > maxBins {

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"ctuq/internal/front"
 )
 
 // A picture is a panel, a gonum plot, or a grid of pictures.
@@ -100,6 +102,10 @@ func Grid(columns int, figures ...any) *Figure {
 
 func arrange(columns int, values []any) (*Figure, error) {
 	whole := new(Figure)
+	values, err := front.Results(values)
+	if err != nil {
+		return whole, err
+	}
 	members, err := figuresOf(values, 0)
 	if err != nil {
 		return whole, err

@@ -34,22 +34,27 @@ func Of(v any) (*Figure, bool) {
 	if f, ok := v.(*Figure); ok {
 		return f, true
 	}
-	f, err := draft(v)
+	f, err := described(v)
 	if err != nil {
 		return failed(err), true
 	}
-	if f == nil {
-		return nil, false
+	return f, f != nil
+}
+
+// described is draft with the value's own plain-text form.
+func described(v any) (f *Figure, err error) {
+	defer catch(&err) // a value built by hand may have slices of any length
+	if f, err = draft(v); f == nil || err != nil {
+		return nil, err
 	}
 	if s, ok := pointerTo(v).(fmt.Stringer); ok && f.text == "" {
 		f.text = s.String()
 	}
-	return f, true
+	return f, nil
 }
 
 // draft returns nil for a value that has no figure.
-func draft(v any) (f *Figure, err error) {
-	defer catch(&err) // a value built by hand may have slices of any length
+func draft(v any) (*Figure, error) {
 	switch v := pointerTo(v).(type) {
 	case *Figure:
 		return v, nil

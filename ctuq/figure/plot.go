@@ -11,6 +11,7 @@ import (
 
 	"ctuq/ctuq/infer"
 	"ctuq/ctuq/shape"
+	"ctuq/internal/front"
 )
 
 // Plot draws series as lines, in the manner of MATLAB and matplotlib:
@@ -31,6 +32,10 @@ import (
 // an optional colour (b, g, r, c, m, y, k, w). A lone letter other than "o" is
 // a name, so write "r-" for a red line.
 func Plot(series ...any) *Figure {
+	series, err := front.Results(series)
+	if err != nil {
+		return new(Figure).check("Plot", err)
+	}
 	if len(series) == 0 {
 		return newFigure(newPanel("", ""))
 	}
@@ -151,6 +156,10 @@ type series struct {
 const maxSeries = 2000
 
 func parseSeries(args []any, base style) ([]series, error) {
+	args, err := front.Results(args)
+	if err != nil {
+		return nil, err
+	}
 	var all []series
 	var x []float64
 	for total := len(args); len(args) > 0; {

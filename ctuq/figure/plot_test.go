@@ -250,3 +250,10 @@ func TestWrongCallsSayWhatToDo(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkMillionPoints(b *testing.B) {
+	z := normals(1_000_000, 1)
+	for b.Loop() {
+		must(Plot(z).SVG())
+	}
+}

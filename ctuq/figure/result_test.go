@@ -118,3 +118,11 @@ func TestResultWithNoInclusionOrMany(t *testing.T) {
 	readWhole(t, of(t, r)).wantTexts(t, "30 inclusions")
 	readWhole(t, of(t, r.Host)).wantTexts(t, "origin of the rays", "0.03140")
 }
+
+func BenchmarkResult(b *testing.B) {
+	r := spotResult()
+	for b.Loop() {
+		f, _ := Of(r)
+		must(f.SVG())
+	}
+}
