@@ -11,6 +11,21 @@ type (
 	// for [Sample], and their own Sample method runs them all in parallel.
 	Regions = infer.Regions
 
+	// A Region is where [Locate] found one inclusion: its centre of mass, area and box.
+	Region = infer.Region
+
+	// A Posterior is that of one inclusion in the paper's second stage, ready for [Sample].
+	Posterior = infer.Posterior
+
+	// Modes is what [FindModes] makes of the chains of one inclusion.
+	Modes = infer.Modes
+
+	// A Score says how well a [Boundary] describes the truth; its Score method gives one.
+	Score = infer.Score
+
+	// Pixels is what [SamplePixels] finds: an image's mean, spread and edges.
+	Pixels = infer.Pixels
+
 	// MRF is the prior of [SamplePixels], an edge-preserving Markov random field.
 	//
 	//	MRF{Points: 64, Draws: 500}
@@ -30,7 +45,7 @@ func Locate(ctx context.Context, scan *Scan, prior LevelSet, run ...Run) (Region
 // FindModes summarises the chains of a region's posterior as the paper does: the HPD
 // region of the star's centre, and for each of its modes the mean boundary, the
 // radial band and the global variance.
-func FindModes(chains *Chains, level float64) (*infer.Modes, error) {
+func FindModes(chains *Chains, level float64) (*Modes, error) {
 	return infer.FindModes(chains, level)
 }
 
@@ -43,6 +58,6 @@ func Hellinger(a, b *Chains) (float64, error) { return infer.Hellinger(a, b) }
 //
 //	scan := Radon{}.Scan(Phantom(Scene{Seed: 1}), 0.01)
 //	SamplePixels(ctx, scan, MRF{Points: 32, Draws: 100})
-func SamplePixels(ctx context.Context, scan *Scan, prior MRF) (*infer.Pixels, error) {
+func SamplePixels(ctx context.Context, scan *Scan, prior MRF) (*Pixels, error) {
 	return infer.SamplePixels(ctx, scan, prior)
 }
