@@ -1,12 +1,25 @@
 // Package cell runs notebook cells and Go programs.
+//
+// A [Session] is one package main that grows. Each cell is checked by go/types against the
+// objects that earlier cells defined, along with those earlier declarations that mention a
+// name which it redefines. Package lower then turns it into code that package rt runs.
+// A cell that does not compile changes nothing.
 package cell
 
 import (
 	"context"
-	"errors"
-	"go/ast"
+	"fmt"
 	"go/token"
 	"go/types"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+
+	"ctuq/kernel/internal/lower"
+	"ctuq/kernel/internal/rt"
+	"ctuq/stdlib"
 )
 
 // Config adjusts a Session. The zero value works.
@@ -18,34 +31,86 @@ type Config struct {
 
 // A Session holds what its cells have defined. Its methods may be called from
 // any goroutine; cells run one at a time.
-type Session struct{ config Config }
+type Session struct {
+	runner  rt.Runner
+	running sync.Mutex // held while a cell runs
+
+	mu       sync.Mutex // guards the rest, and is not held while a cell runs
+	fset     *token.FileSet
+	importer *stdlib.Importer
+	// All cells are checked as pkg, so that they share unexported names. Its scope, and the
+	// scope outer around it, are filled anew for each check.
+	pkg         *types.Package
+	outer       *types.Scope
+	context     *types.Var
+	linker      *lower.Linker
+	definitions map[string]*definition
+	files       map[*token.File]*file // those with generic code, and those being compiled
+	fileLimit   int                   // the number of files at which to sweep them
+}
 
 // New returns an empty session.
-func New(config Config) *Session { return &Session{config} }
+func New(config Config) *Session {
+	s := &Session{fset: token.NewFileSet(), pkg: types.NewPackage("main", "main"), outer: new(types.Scope), files: map[*token.File]*file{}}
+	s.importer = stdlib.NewImporter(s.fset)
+	s.runner.Background = func(f *rt.Failure) {
+		if config.Background != nil {
+			config.Background(runError(f))
+		} else {
+			fmt.Fprintln(os.Stderr, strings.Join(runError(f).Traceback, "\n"))
+		}
+	}
+	s.forget()
+	return s
+}
 
-var errNoEngine = errors.New("cells cannot run yet")
+// A Tuple is the value of a call that has several results.
+type Tuple []any
 
 // Run runs a cell, which messages call name. If the cell ends in an expression
 // to display, shown is true and value holds it. The error is an *Error.
 func (s *Session) Run(ctx context.Context, name, code string) (value any, shown bool, err error) {
-	return nil, false, errNoEngine
+	s.running.Lock()
+	defer s.running.Unlock()
+	e, err := s.compile(newSource(name, code))
+	if err != nil {
+		return nil, false, err
+	}
+	err = s.Call(ctx, e.entry.Call)
+	values, unreached := e.finish()
+	s.withdraw(unreached)
+	switch {
+	case err != nil || len(values) == 0:
+		return nil, false, err
+	case len(values) == 1:
+		return values[0], true, nil
+	}
+	return Tuple(values), true, nil
 }
 
-// RunProgram runs a file of package main as compiled Go would, without the
-// conveniences of cells.
-func (s *Session) RunProgram(ctx context.Context, name, code string) error { return errNoEngine }
-
-// IsProgram reports whether code has a package clause.
-func IsProgram(code string) bool { return false }
-
 // Call runs f, which may call functions that cells defined, as a cell is run.
-func (s *Session) Call(ctx context.Context, f func()) error { return errNoEngine }
+func (s *Session) Call(ctx context.Context, f func()) error {
+	if failure := s.runner.Do(ctx, f); failure != nil {
+		return runError(failure)
+	}
+	return nil
+}
 
 // Raise stops the running cell with err, and does not return.
-func (s *Session) Raise(err error) { panic(err) }
+func (s *Session) Raise(err error) { rt.Raise(err) }
 
-// Reset forgets all that cells have defined.
-func (s *Session) Reset() {}
+// Reset forgets all that cells have defined, and ends the goroutines that they left.
+func (s *Session) Reset() {
+	s.runner.StopAll()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.forget()
+}
+
+func (s *Session) forget() {
+	s.linker, s.definitions, s.fileLimit = new(lower.Linker), map[string]*definition{}, 0
+	s.sweepFiles()
+}
 
 // A Name describes something that a cell defined.
 type Name struct {
@@ -55,55 +120,27 @@ type Name struct {
 }
 
 // Names lists what cells have defined, in alphabetical order.
-func (s *Session) Names() []Name { return nil }
-
-// A Status says whether code is ready to run, in the words of Jupyter's is_complete_reply.
-type Status string
-
-// The answers of Completeness.
-const (
-	Complete   Status = "complete"
-	Incomplete Status = "incomplete"
-	Invalid    Status = "invalid"
-)
-
-// Completeness reports whether code is a whole cell, and if more lines are
-// needed, how to indent the next.
-func Completeness(code string) (status Status, indent string) { return Complete, "" }
-
-// A Draft is a cell that was type-checked as far as its errors allow, and not run.
-type Draft struct {
-	Fset *token.FileSet
-	// File holds the cell's declarations, and one function of its statements.
-	File    *ast.File
-	Package *types.Package
-	Info    *types.Info
+func (s *Session) Names() []Name {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var names []Name
+	for _, name := range slices.Sorted(maps.Keys(s.definitions)) {
+		d := s.definitions[name]
+		if d.object == nil || d.kind == kindImport || d.kind == kindMethod {
+			continue
+		}
+		t := d.object.Type()
+		if d.kind == kindType {
+			t = t.Underlying()
+		}
+		names = append(names, Name{name, string(d.kind), types.TypeString(t, s.qualifier)})
+	}
+	return names
 }
 
-// Check type-checks code against the session, and changes nothing.
-func (s *Session) Check(code string) *Draft { return &Draft{} }
-
-// Pos returns the position in File of a byte offset in the cell.
-func (d *Draft) Pos(offset int) token.Pos { return token.NoPos }
-
-// Visible returns the objects that a bare name can mean at pos: locals, the
-// names of this and earlier cells, packages (imported or needing no import),
-// ctuq's vocabulary, ctx and the predeclared names. Hidden ones are left out.
-func (d *Draft) Visible(pos token.Pos) []types.Object { return nil }
-
-// Doc returns the doc comment of an object that this or an earlier cell declared.
-func (d *Draft) Doc(obj types.Object) string { return "" }
-
-// An Error is the failure of a cell.
-type Error struct {
-	// Name is the kind of failure: "CompileError", "Panic", "Error", "Interrupted" or "Exit".
-	Name string
-	// Message is one line.
-	Message string
-	// Traceback is the whole report as lines of plain text, the message included.
-	Traceback []string
-	// ExitCode is the argument of os.Exit, when Name is "Exit".
-	ExitCode int
+func (s *Session) qualifier(pkg *types.Package) string {
+	if pkg == s.pkg {
+		return ""
+	}
+	return pkg.Name()
 }
-
-func (e *Error) Error() string { return e.Message }

@@ -1,0 +1,205 @@
+package cell
+
+import (
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"sync"
+
+	"ctuq/kernel/internal/lower"
+	"ctuq/kernel/internal/rt"
+)
+
+// An execution is a compiled cell, and what it has done so far.
+type execution struct {
+	entry     *rt.Func
+	endsInErr bool
+	arrivals  map[int][]arrival // by the statement that defines them
+
+	mu     sync.Mutex
+	values []any
+	passed map[int]bool
+}
+
+// An arrival is a variable of a cell, which has no value until its statement has run.
+type arrival struct {
+	now, before *definition
+	zeroed      bool
+	site        rt.Site
+}
+
+func (e *execution) show(values []any) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.endsInErr && values[len(values)-1] == nil {
+		values = values[:len(values)-1]
+	}
+	for _, v := range values {
+		e.values = append(e.values, rt.Show(v))
+	}
+}
+
+func (e *execution) reached(args []any) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	statement := args[0].(int)
+	for _, a := range e.arrivals[statement] {
+		if a.zeroed {
+			a.now.storage.Zero()
+		}
+	}
+	e.passed[statement] = true
+}
+
+// finish returns the values to show, and the variables that the cell did not get to.
+func (e *execution) finish() (values []any, unreached []arrival) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for statement, arrivals := range e.arrivals {
+		if !e.passed[statement] {
+			unreached = append(unreached, arrivals...)
+		}
+	}
+	return e.values, unreached
+}
+
+// compile checks and lowers a cell, and adds its definitions to the session.
+func (s *Session) compile(src *source) (*execution, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.newCompilation(src).compile()
+}
+
+// withdraw takes back the variables that a cell did not get to, so that none reads as a
+// zero that nothing computed. One that had a value before keeps it.
+func (s *Session) withdraw(unreached []arrival) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	changes := map[string]*definition{}
+	for _, a := range unreached {
+		name := a.now.name
+		switch {
+		case s.definitions[name] != a.now || a.before != nil && a.now.storage.SameType(a.before.storage):
+		case a.before != nil && a.before.object != nil && (a.before.kind == kindVar || a.before.kind == kindImport):
+			changes[name] = a.before
+		default:
+			changes[name] = &definition{name: name, kind: kindVar, aside: "has no value: its cell stopped before it had run " + place(a.site)}
+		}
+	}
+	if len(changes) > 0 {
+		c := s.newCompilation(newSource("", ""))
+		c.changes, c.redefined = changes, slices.Sorted(maps.Keys(changes))
+		_, _ = c.compile() // it has no code of its own to fail
+	}
+}
+
+func (c *compilation) compile() (e *execution, err error) {
+	defer c.release()
+	defer func() {
+		if r := recover(); r != nil {
+			e, err = nil, compileError(problem{site: c.cell.site(0), message: fmt.Sprint("internal error, please report it: ", r)})
+		}
+	}()
+	if c.problems == nil {
+		c.check()
+	}
+	if c.problems == nil {
+		c.problems = c.explain(c.errors)
+	}
+	if c.problems != nil {
+		return nil, compileError(c.problems...)
+	}
+	c.checkIgnoredErrors(c.cell, c.body)
+	for _, d := range slices.Concat(c.own, c.again) {
+		c.checkIgnoredErrors(d.file, d.decl)
+		if d.isKept() {
+			c.changes[d.name] = d.definition(c.info, c.outer, "")
+		}
+	}
+	e = &execution{endsInErr: c.display.endsInErr, arrivals: map[int][]arrival{}, passed: map[int]bool{}}
+	storage := c.defineVariables(e)
+	host := map[types.Object]*rt.Func{c.recordProgress(): rt.Host(e.reached), c.outer.Lookup(showName): rt.Host(e.show)}
+	entries, err := c.linker.Lower(&lower.Unit{
+		Fset: c.fset, Package: c.pkg, Files: c.syntax, Info: c.info, Entries: []string{bodyName},
+		Generic: c.genericSource, Site: c.site, Variable: storage, Context: c.context, Host: host,
+		Checked: func(pos token.Pos) bool {
+			f := c.files[c.fset.File(pos)]
+			return f != nil && f.checked[pos]
+		},
+	})
+	if err != nil {
+		return nil, c.refusal(err)
+	}
+	e.entry = entries[0]
+	c.commit()
+	return e, nil
+}
+
+func (s *Session) refusal(err error) *Error {
+	refusal, _ := errors.AsType[*lower.Error](err)
+	return compileError(problem{site: s.site(refusal.Pos), message: refusal.Message})
+}
+
+// defineVariables adds the variables to the changes, and returns a function that finds
+// the storage of any that outlives a cell.
+func (c *compilation) defineVariables(e *execution) func(*types.Var) *lower.Variable {
+	storage := map[*types.Var]*lower.Variable{}
+	for _, old := range c.carried {
+		c.changes[old.name] = c.variableDefinition(c.kept[old.name], old.storage, old.docs)
+		storage[c.kept[old.name]] = old.storage
+	}
+	for _, v := range c.variables {
+		if !v.isKept() {
+			continue
+		}
+		before := c.lookup(v.Name())
+		var previous *lower.Variable
+		if before != nil {
+			previous = before.storage
+		}
+		if before != nil && before.kind == kindVar && before.object != nil {
+			storage[before.object.(*types.Var)] = previous
+		}
+		docs := map[token.Pos]string{v.Pos(): c.cell.commentAbove(v.Pos())}
+		now := c.variableDefinition(types.NewVar(v.Pos(), c.pkg, v.Name(), v.Type()), lower.NewVariable(previous), docs)
+		c.changes[v.Name()], storage[v.Var] = now, now.storage
+		e.arrivals[v.statement] = append(e.arrivals[v.statement], arrival{now, before, v.zeroed, c.site(v.Pos())})
+	}
+	return func(v *types.Var) *lower.Variable {
+		if storage[v] != nil || v == c.context || isLocal(v, c.outer) || v.Pkg() != c.pkg {
+			return storage[v]
+		}
+		if d := c.lookup(v.Name()); d != nil {
+			return d.storage
+		}
+		return nil
+	}
+}
+
+func (c *compilation) variableDefinition(v *types.Var, storage *lower.Variable, docs map[token.Pos]string) *definition {
+	d := &definition{name: v.Name(), kind: kindVar, object: v, storage: storage, docs: docs}
+	for _, t := range userTypes(nil, v.Type(), c.pkg) {
+		d.mentions = append(d.mentions, t.Obj().Name())
+	}
+	return d
+}
+
+func (c *compilation) commit() {
+	for name, d := range c.changes {
+		if c.definitions[name] = d; d == nil {
+			delete(c.definitions, name)
+		}
+	}
+	for _, d := range slices.Concat(c.own, c.again) {
+		if fn, ok := c.info.Defs[d.ident].(*types.Func); ok && lower.IsGeneric(fn) {
+			if d.file.generic == nil {
+				d.file.generic = map[*types.Func]generic{}
+			}
+			d.file.generic[fn] = generic{d.decl.(*ast.FuncDecl), c.info}
+		}
+	}
+}

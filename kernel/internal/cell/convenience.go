@@ -1,0 +1,265 @@
+package cell
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"ctuq/kernel/internal/lower"
+)
+
+// The names of what the kernel adds to a cell. No cell can write them.
+const (
+	bodyName    = "the cell"
+	showName    = "the display"
+	reachedName = "the record"
+)
+
+// hostFunction returns the object for a function of the kernel, or nil for another name.
+func hostFunction(pkg *types.Package, name string) types.Object {
+	if name != showName && name != reachedName {
+		return nil
+	}
+	values := types.NewParam(token.NoPos, pkg, "", types.NewSlice(types.Universe.Lookup("any").Type()))
+	return types.NewFunc(token.NoPos, pkg, name, types.NewSignatureType(nil, nil, nil, types.NewTuple(values), nil, true))
+}
+
+func callOf(name string, pos token.Pos, args ...ast.Expr) *ast.CallExpr {
+	return &ast.CallExpr{Fun: &ast.Ident{NamePos: pos, Name: name}, Lparen: pos, Args: args, Rparen: pos}
+}
+
+// callEntryPoints has the cell's init functions run after its statements, and then its
+// main, unless the statements see to that.
+func (c *compilation) callEntryPoints() {
+	c.body.Name.Name = bodyName
+	c.display.statement = c.lastExpression()
+	var main []ast.Stmt
+	for i, d := range c.own {
+		switch {
+		case d.kind != kindFunc:
+		case d.name == "init":
+			d.name = fmt.Sprint("init ", i)
+			d.ident.Name = d.name
+			c.body.Body.List = append(c.body.Body.List, &ast.ExprStmt{X: callOf(d.name, d.ident.Pos())})
+		case d.name == "main":
+			main = []ast.Stmt{&ast.ExprStmt{X: callOf(d.name, token.NoPos)}}
+			for id := range bareNames(c.body) {
+				if id.Name == "main" {
+					main = nil
+				}
+			}
+		}
+	}
+	c.body.Body.List = append(c.body.Body.List, main...)
+}
+
+// orderVariables sorts the var declarations with which a cell begins as a package's are:
+// each after those that it depends on.
+func (c *compilation) orderVariables() {
+	var decls []ast.Decl
+	var specs []*ast.ValueSpec
+	for _, statement := range c.body.Body.List {
+		if valueSpecs(statement) == nil {
+			break
+		}
+		decls, specs = append(decls, statement.(*ast.DeclStmt).Decl), append(specs, valueSpecs(statement)...)
+	}
+	if len(specs) == 0 || len(specs) == 1 && len(specs[0].Values) < 2 {
+		return
+	}
+	c.info, c.errors = lower.NewInfo(), nil
+	c.checkDeclarations(decls)
+	if slices.ContainsFunc(c.errors, func(e types.Error) bool { return isCycle(e.Msg) || strings.Contains(e.Msg, "redeclared") }) {
+		return // as statements they may mean something: var x = x + 1
+	}
+	var sorted []ast.Stmt
+	add := func(spec *ast.ValueSpec) {
+		sorted = append(sorted, &ast.DeclStmt{Decl: &ast.GenDecl{TokPos: spec.Pos(), Tok: token.VAR, Specs: []ast.Spec{spec}}})
+	}
+	parts := map[ast.Expr]*ast.ValueSpec{}
+	for _, spec := range specs {
+		switch {
+		case len(spec.Values) == 0:
+			add(spec)
+		case len(spec.Values) != len(spec.Names):
+			parts[spec.Values[0]] = spec
+		default:
+			for i, value := range spec.Values {
+				parts[value] = &ast.ValueSpec{Doc: spec.Doc, Names: spec.Names[i : i+1 : i+1], Type: spec.Type, Values: []ast.Expr{value}}
+			}
+		}
+	}
+	for _, initializer := range c.info.InitOrder {
+		if spec := parts[initializer.Rhs]; spec != nil {
+			add(spec)
+			delete(parts, initializer.Rhs)
+		}
+	}
+	if len(parts) == 0 {
+		c.body.Body.List = append(sorted, c.body.Body.List[len(decls):]...)
+	}
+}
+
+func isCycle(message string) bool {
+	return strings.Contains(message, "initialization cycle") || strings.Contains(message, "refers to itself")
+}
+
+// A display is the expression whose value a cell shows.
+type display struct {
+	statement *ast.ExprStmt // nil once it is dealt with
+	endsInErr bool          // its last value is an error, which is not shown if nil
+}
+
+// lastExpression returns the cell's last statement, if it is an expression that no semicolon follows.
+func (c *compilation) lastExpression() *ast.ExprStmt {
+	list := c.body.Body.List
+	if len(list) == 0 {
+		return nil
+	}
+	last, ok := list[len(list)-1].(*ast.ExprStmt)
+	if !ok || strings.HasPrefix(strings.TrimLeft(c.cell.code[c.cell.offset(last.End()):], " \t"), ";") {
+		return nil
+	}
+	return last
+}
+
+// showExpression displays the last expression unless it is a call, which may have no value.
+func (c *compilation) showExpression() {
+	if s := c.display.statement; s != nil {
+		if _, isCall := ast.Unparen(s.X).(*ast.CallExpr); !isCall {
+			s.X, c.display.statement = callOf(showName, s.Pos(), s.X), nil
+		}
+	}
+}
+
+// showCall displays the last call once its type is known, and reports whether that changed the cell.
+func (c *compilation) showCall() bool {
+	s := c.display.statement
+	if s == nil {
+		return false
+	}
+	call := ast.Unparen(s.X).(*ast.CallExpr)
+	results, callee := c.results(call), typeutil.Callee(c.info, call)
+	switch {
+	case len(results) == 0 || results[0] == types.Typ[types.Invalid]:
+		return false
+	case callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == "fmt" && strings.HasPrefix(strings.ToLower(strings.TrimPrefix(callee.Name(), "F")), "print"):
+		return false
+	case callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == vocabularyPath && callee.Name() == "Display":
+		return false
+	}
+	s.X, c.display.statement = callOf(showName, s.Pos(), s.X), nil
+	return true
+}
+
+// results returns the types of an expression's values.
+func (c *compilation) results(e ast.Expr) []types.Type {
+	switch t := c.info.Types[e].Type.(type) {
+	case nil:
+		return nil
+	case *types.Tuple:
+		return lower.Parts(t)
+	default:
+		return []types.Type{t}
+	}
+}
+
+func endsInError(results []types.Type) bool {
+	return len(results) > 0 && types.Identical(results[len(results)-1], types.Universe.Lookup("error").Type())
+}
+
+// dropErrors completes the assignments in node that leave out a last result of type error,
+// and reports whether there were any.
+func (c *compilation) dropErrors(f *file, node ast.Node) (changed bool) {
+	if len(c.errors) == 0 {
+		return false
+	}
+	lacksError := func(names int, values []ast.Expr) bool {
+		if len(values) != 1 {
+			return false
+		}
+		call, ok := ast.Unparen(values[0]).(*ast.CallExpr)
+		if results := c.results(ast.Unparen(values[0])); !ok || len(results) != names+1 || !endsInError(results) {
+			return false
+		}
+		f.checked[call.Lparen], changed = true, true
+		return true
+	}
+	for node := range ast.Preorder(node) {
+		switch node := node.(type) {
+		case *ast.AssignStmt:
+			if (node.Tok == token.DEFINE || node.Tok == token.ASSIGN) && lacksError(len(node.Lhs), node.Rhs) {
+				node.Lhs = append(node.Lhs, &ast.Ident{NamePos: node.TokPos, Name: "_"})
+			}
+		case *ast.ValueSpec:
+			if node.Type == nil && lacksError(len(node.Names), node.Values) {
+				node.Names = append(node.Names, &ast.Ident{NamePos: node.Values[0].Pos(), Name: "_"})
+			}
+		}
+	}
+	return changed
+}
+
+func (c *compilation) dropErrorsInDeclarations() (changed bool) {
+	for _, d := range slices.Concat(c.own, c.again) {
+		changed = d.kind != kindConst && c.dropErrors(d.file, d.decl) || changed
+	}
+	return changed
+}
+
+// checkIgnoredErrors marks the calls of ctuq's functions whose error nothing receives.
+func (c *compilation) checkIgnoredErrors(f *file, node ast.Node) {
+	for node := range ast.Preorder(node) {
+		s, ok := node.(*ast.ExprStmt)
+		if !ok {
+			continue
+		}
+		call, ok := ast.Unparen(s.X).(*ast.CallExpr)
+		if ok && isCallOf(call, showName) {
+			c.display.endsInErr = endsInError(c.results(call.Args[0]))
+			call, ok = ast.Unparen(call.Args[0]).(*ast.CallExpr)
+		}
+		if !ok || !endsInError(c.results(call)) {
+			continue
+		}
+		if callee := typeutil.Callee(c.info, call); callee != nil && callee.Pkg() != nil && strings.HasPrefix(callee.Pkg().Path(), vocabularyPath) {
+			f.checked[call.Lparen] = true
+		}
+	}
+}
+
+func isCallOf(call *ast.CallExpr, name string) bool {
+	id, ok := call.Fun.(*ast.Ident)
+	return ok && id.Name == name
+}
+
+// recordProgress has the cell say when it has passed each statement that defines variables.
+func (c *compilation) recordProgress() types.Object {
+	reached := hostFunction(c.pkg, reachedName)
+	var list []ast.Stmt
+	for i, statement := range c.body.Body.List {
+		list = append(list, statement)
+		for range definedBy(statement) {
+			list = append(list, &ast.ExprStmt{X: c.checkedCall(reached, i)})
+			break
+		}
+	}
+	c.body.Body.List = list
+	return reached
+}
+
+// checkedCall returns the call fn(n), as the type checker would have recorded it.
+func (c *compilation) checkedCall(fn types.Object, n int) ast.Expr {
+	call := callOf(fn.Name(), token.NoPos, &ast.BasicLit{Kind: token.INT, Value: strconv.Itoa(n)})
+	c.outer.Insert(fn)
+	if err := types.CheckExpr(c.fset, c.pkg, token.NoPos, call, c.info); err != nil {
+		panic(err)
+	}
+	return call
+}

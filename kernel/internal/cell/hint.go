@@ -1,0 +1,226 @@
+package cell
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ast/astutil"
+	"golang.org/x/tools/go/types/typeutil"
+
+	"ctuq/kernel/internal/lower"
+	"ctuq/kernel/internal/rt"
+	"ctuq/stdlib"
+)
+
+// explain turns the type checker's errors into problems, with a hint where there is one.
+func (c *compilation) explain(errs []types.Error) (problems []problem) {
+	for i, e := range errs {
+		message := strings.NewReplacer(" as any value in argument to "+showName, " as a value", " in argument to "+showName, "").Replace(e.Msg)
+		p := problem{site: c.site(e.Pos), message: message}
+		if i < maxProblems && c.fset.File(e.Pos) == c.cell.token {
+			path, _ := astutil.PathEnclosingInterval(c.cell.syntax, e.Pos, e.Pos+1)
+			p.hint = c.hint(e, path)
+		}
+		problems = append(problems, p)
+	}
+	return problems
+}
+
+var (
+	undefinedName  = regexp.MustCompile(`^undefined: ([^.\s]+)$`)
+	unknownMember  = regexp.MustCompile(`^undefined: \S+\.|^name \S+ not exported|has no field or method [^,]*\)$`)
+	unknownField   = regexp.MustCompile(`^unknown field (\S+) in struct literal of type [^,]*$`)
+	mixedNumbers   = regexp.MustCompile(`mismatched types (int and float64|float64 and int)|of type int\) as float64 value`)
+	errorInOperand = regexp.MustCompile(`^multiple-value .* \(value of type \(.*error\)\) in single-value context`)
+)
+
+// hint suggests a cure for an error, which is at the first node of path.
+func (c *compilation) hint(e types.Error, path []ast.Node) string {
+	switch {
+	case undefinedName.MatchString(e.Msg):
+		return c.undefinedHint(undefinedName.FindStringSubmatch(e.Msg)[1], e.Pos)
+	case unknownMember.MatchString(e.Msg) && !strings.Contains(e.Msg, "but have"):
+		if selector, ok := enclosing[*ast.SelectorExpr](path); ok {
+			return c.memberHint(selector)
+		}
+	case unknownField.MatchString(e.Msg):
+		if literal, ok := enclosing[*ast.CompositeLit](path); ok {
+			return didYouMean(unknownField.FindStringSubmatch(e.Msg)[1], c.members(c.info.TypeOf(literal)))
+		}
+	case mixedNumbers.MatchString(e.Msg):
+		return "Go does not mix kinds of numbers: convert the int with float64(...)"
+	case errorInOperand.MatchString(e.Msg):
+		return "this call also returns an error: give it a line of its own, as in x := f()"
+	case strings.Contains(e.Msg, "operator ^ not defined"), strings.Contains(e.Msg, "cannot indirect") && strings.Contains(c.site(e.Pos).Text, "**"):
+		return "a power is math.Pow(x, y)"
+	}
+	if statement, ok := enclosing[ast.Stmt](path); ok {
+		return c.staleHint(statement)
+	}
+	return ""
+}
+
+func enclosing[T ast.Node](path []ast.Node) (found T, ok bool) {
+	for _, node := range path {
+		if found, ok = node.(T); ok {
+			break
+		}
+	}
+	return found, ok
+}
+
+// foreignNames are what users of Python and MATLAB write for Go's.
+var foreignNames = map[string]string{
+	"True": "true", "False": "false", "None": "nil", "null": "nil", "float": "float64", "double": "float64", "str": "string",
+	"pi": "math.Pi", "disp": "fmt.Println", "length": "len", "numel": "len", "sum": "floats.Sum", "mean": "stat.Mean",
+}
+
+func (c *compilation) undefinedHint(name string, pos token.Pos) string {
+	if meant, ok := foreignNames[name]; ok {
+		return "did you mean " + meant + "?"
+	}
+	for _, path := range stdlib.Packages() {
+		if packageName(path) == name && commonPackages()[name] == "" && strings.HasPrefix(c.cell.code[c.cell.offset(pos):], name+".") {
+			return fmt.Sprintf("add import %q", path)
+		}
+	}
+	if capital := strings.ToUpper(name[:1]) + name[1:]; len(name) > 2 && stdlib.Symbols("math")[capital].IsValid() {
+		return "did you mean math." + capital + "?"
+	}
+	var names []string
+	for _, obj := range visible(c.info, c.globals(), pos) {
+		names = append(names, obj.Name())
+	}
+	return didYouMean(name, names)
+}
+
+func (c *compilation) memberHint(selector *ast.SelectorExpr) string {
+	name := selector.Sel.Name
+	if id, ok := selector.X.(*ast.Ident); ok {
+		if pkg, ok := c.info.Uses[id].(*types.PkgName); ok {
+			return didYouMean(name, slices.DeleteFunc(pkg.Imported().Scope().Names(), func(n string) bool { return !token.IsExported(n) }))
+		}
+	}
+	t := c.info.TypeOf(selector.X)
+	if t == nil {
+		return ""
+	}
+	for _, named := range userTypes(nil, t, c.pkg) {
+		if d := c.lookup(named.Obj().Name() + "." + name); d != nil && d.object == nil {
+			return d.name + " " + d.aside
+		}
+	}
+	if stale := c.staleHint(selector); stale != "" {
+		return stale
+	}
+	return didYouMean(name, c.members(t))
+}
+
+// members returns the names of the fields and methods that a cell can use.
+func (c *compilation) members(t types.Type) (names []string) {
+	if t == nil {
+		return nil
+	}
+	add := func(obj types.Object) {
+		if obj.Exported() || obj.Pkg() == c.pkg {
+			names = append(names, obj.Name())
+		}
+	}
+	for _, method := range typeutil.IntuitiveMethodSet(t, nil) {
+		add(method.Obj())
+	}
+	if p, ok := t.Underlying().(*types.Pointer); ok {
+		t = p.Elem()
+	}
+	if s, ok := t.Underlying().(*types.Struct); ok {
+		for field := range s.Fields() {
+			add(field)
+		}
+	}
+	return names
+}
+
+// staleHint points out a variable in node whose type has since been redefined.
+func (c *compilation) staleHint(node ast.Node) string {
+	for id := range bareNames(node) {
+		v, ok := c.info.Uses[id].(*types.Var)
+		if !ok {
+			continue
+		}
+		for _, t := range userTypes(nil, v.Type(), c.pkg) {
+			now := c.declared[t.Obj().Name()]
+			if d := c.definitions[t.Obj().Name()]; now == nil && d != nil {
+				now = d.object
+			}
+			if now != nil && !isLocal(t.Obj(), c.outer) && lower.Key(now.Type(), c.pkg) != lower.Key(t, c.pkg) {
+				return fmt.Sprintf("%s was made with an earlier definition of %s; run its cell again", v.Name(), now.Name())
+			}
+		}
+	}
+	return ""
+}
+
+// didYouMean suggests the nearest of the names, if one is near.
+func didYouMean(name string, names []string) string {
+	best, least := "", (len(name)+2)/4
+	for _, candidate := range slices.Backward(slices.Sorted(slices.Values(names))) {
+		if d := editDistance(strings.ToLower(name), strings.ToLower(candidate)); d <= least && candidate != name && d < len(candidate) {
+			best, least = candidate, d
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return "did you mean " + best + "?"
+}
+
+// editDistance counts the insertions, deletions, changes and swaps of neighbours from s to t.
+func editDistance(s, t string) int {
+	a, b := []rune(s), []rune(t)
+	var before, previous []int
+	for i := range len(a) + 1 {
+		row := make([]int, len(b)+1)
+		for j := range row {
+			if i == 0 || j == 0 {
+				row[j] = i + j
+				continue
+			}
+			row[j] = min(previous[j], row[j-1], previous[j-1]) + 1
+			if a[i-1] == b[j-1] {
+				row[j] = previous[j-1]
+			} else if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				row[j] = min(row[j], before[j-2]+1)
+			}
+		}
+		before, previous = previous, row
+	}
+	return previous[len(b)]
+}
+
+var foreignSyntax = []struct {
+	pattern *regexp.Regexp
+	hint    string
+}{
+	{regexp.MustCompile(`^\s*#`), "a comment begins with //"},
+	{regexp.MustCompile(`^\s*(def|function)\s`), "a function is written func f(x float64) float64 { ... }"},
+	{regexp.MustCompile(`^\s*for\s+\w+(,\s*\w+)?\s+in\s`), "a loop is written for i := range n { ... } or for i, x := range xs { ... }"},
+	{regexp.MustCompile(`^\s*while\b`), "a while loop is written for condition { ... }"},
+	{regexp.MustCompile(`^\s*(import|from)\s+[\w.]+(\s+(as|import)\s.*)?$`), `an import is written import "math"; common packages need none`},
+	{regexp.MustCompile(`=\s*\[[^\]]*,`), "a list of numbers is written []float64{1, 2, 3}"},
+	{regexp.MustCompile(`'[^'\\]{2,}'`), "a string is written in double quotes"},
+}
+
+// syntaxHint recognises a line of Python or MATLAB.
+func syntaxHint(site rt.Site) string {
+	for _, foreign := range foreignSyntax {
+		if foreign.pattern.MatchString(site.Text) {
+			return foreign.hint
+		}
+	}
+	return ""
+}

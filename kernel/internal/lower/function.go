@@ -1,0 +1,193 @@
+package lower
+
+import (
+	"fmt"
+	"go/token"
+	"reflect"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"ctuq/kernel/internal/rt"
+)
+
+// A function is the work on one body.
+type function struct {
+	*lowering
+	code      *rt.Code
+	values    map[ssa.Value][]rt.Var // several for a tuple
+	constants map[constantKey]rt.Var
+	site      rt.Site
+
+	text    strings.Builder
+	pending []rt.Instruction // helpers for the next step
+	bare    bool             // a label awaits its statement
+}
+
+func (l *lowering) newFunction(name string) *function {
+	return &function{lowering: l, code: rt.NewCode(name), values: map[ssa.Value][]rt.Var{}, constants: map[constantKey]rt.Var{}}
+}
+
+func (l *lowering) body(fn *ssa.Function) *rt.Code {
+	f := l.newFunction(traceName(fn))
+	f.locate(fn.Pos())
+	f.code.Wrapper = isWrapper(fn)
+	for _, v := range fn.FreeVars {
+		f.code.Params = append(f.code.Params, f.value(v))
+	}
+	for _, v := range fn.Params {
+		f.code.Params = append(f.code.Params, f.value(v))
+	}
+	for _, t := range Parts(fn.Signature.Results()) {
+		f.code.Results = append(f.code.Results, f.code.NewVar(f.typeOf(t)))
+	}
+	if fn.Recover != nil {
+		f.code.Recovered = f.code.NewVar(boolType)
+		f.write("if %s { goto b%d }", f.expose(f.code.Recovered, boolType), fn.Recover.Index)
+	}
+	for _, b := range fn.Blocks {
+		f.block(b)
+	}
+	return f.finish()
+}
+
+// traceName names a function as its author would. The statements of a cell have no name.
+func traceName(fn *ssa.Function) string {
+	switch {
+	case fn.Parent() != nil && fn.Synthetic != "": // the body of a loop over a function
+		return traceName(fn.Parent())
+	case fn.Parent() != nil:
+		return "a function literal"
+	case fn.Object() == nil || !token.IsIdentifier(fn.Object().Name()):
+		return ""
+	}
+	return fn.Object().Name()
+}
+
+func (f *function) finish() *rt.Code {
+	f.flush()
+	f.code.Text = f.text.String()
+	return f.code
+}
+
+func (f *function) locate(pos token.Pos) {
+	if pos.IsValid() {
+		if f.site = f.Site(pos); f.site.Line > 0 {
+			f.pos = pos
+		}
+	}
+}
+
+// do adds a helper to the current step.
+func (f *function) do(op rt.Op) { f.pending = append(f.pending, rt.Instruction{Op: op, Site: f.site}) }
+
+// flush ends the current step.
+func (f *function) flush() {
+	if len(f.pending) > 0 {
+		f.text.WriteString(f.code.NewStep(f.pending) + "\n")
+		f.pending, f.bare = nil, false
+	}
+}
+
+// write adds a statement to the text.
+func (f *function) write(format string, args ...any) {
+	if f.bare && len(f.pending) == 0 && (format == "return" || strings.HasPrefix(format, "goto")) {
+		f.do(rt.Poll) // yaegi miswires a label on these
+	}
+	f.flush()
+	fmt.Fprintf(&f.text, format+"\n", args...)
+	f.bare = false
+}
+
+// expose returns the name in the text of v, a number, string or boolean of type t.
+func (f *function) expose(v rt.Var, t *rt.Type) string {
+	f.code.Expose(v, flatType(t))
+	return v.String()
+}
+
+func flatType(t *rt.Type) string {
+	if t.Kind() == reflect.Uintptr {
+		return "uint"
+	}
+	return t.Kind().String()
+}
+
+func isFlat(t *rt.Type) bool { return rt.Basic(t.Kind()) != nil }
+
+func (f *function) block(b *ssa.BasicBlock) {
+	if len(b.Preds) > 0 || b == b.Parent().Recover {
+		f.flush()
+		if f.bare {
+			f.do(rt.Poll)
+			f.flush()
+		}
+		fmt.Fprintf(&f.text, "b%d:\n", b.Index)
+		f.bare = true
+	}
+	instructions := inCompilersOrder(b)
+	for i, instruction := range instructions {
+		f.locate(instruction.Pos())
+		switch instruction := instruction.(type) {
+		case *ssa.Jump:
+			f.jump(b, 0, true)
+		case *ssa.If:
+			if comparison := f.condition(instructions[:i], instruction); comparison != nil {
+				f.write("if %s {", f.operation(comparison))
+			} else {
+				f.write("if %s {", f.flat(instruction.Cond))
+			}
+			f.jump(b, 0, false)
+			f.write("}")
+			f.jump(b, 1, true)
+		default:
+			branch, ok := instructions[len(instructions)-1].(*ssa.If)
+			if !ok || i != len(instructions)-2 || f.condition(instructions[:i+1], branch) == nil {
+				f.instruction(instruction)
+			}
+		}
+	}
+}
+
+// condition returns the comparison that comes just before branch and serves it alone, or nil.
+func (f *function) condition(before []ssa.Instruction, branch *ssa.If) *ssa.BinOp {
+	op, ok := branch.Cond.(*ssa.BinOp)
+	if ok && len(before) > 0 && before[len(before)-1] == op && len(*op.Referrers()) == 1 && isFlat(f.typeOf(op.X.Type())) {
+		return op
+	}
+	return nil
+}
+
+// jump goes from b to its nth successor, and gives the φ-nodes there their values.
+func (f *function) jump(b *ssa.BasicBlock, n int, mayFallThrough bool) {
+	to := b.Succs[n]
+	edge := slices.Index(to.Preds, b)
+	if n == 1 && to == b.Succs[0] {
+		edge += 1 + slices.Index(to.Preds[edge+1:], b)
+	}
+	var moves []rt.Op
+	for _, instruction := range to.Instrs {
+		phi, ok := instruction.(*ssa.Phi)
+		if !ok {
+			break
+		}
+		t, dst, src := f.typeOf(phi.Type()), f.value(phi), f.value(phi.Edges[edge])
+		if other, ok := f.aliased(phi.Edges[edge]).(*ssa.Phi); ok && other.Block() == to && src != dst {
+			saved := f.code.NewVar(t) // the moves are simultaneous
+			f.do(rt.Move(saved, t, src))
+			src = saved
+		}
+		if src != dst {
+			moves = append(moves, rt.Move(dst, t, src))
+		}
+	}
+	for _, move := range moves {
+		f.do(move)
+	}
+	if to.Index <= b.Index { // every loop has such an edge
+		f.do(rt.Poll)
+	}
+	if !mayFallThrough || to.Index != b.Index+1 {
+		f.write("goto b%d", to.Index)
+	}
+}

@@ -1,0 +1,113 @@
+package lower
+
+import (
+	"go/constant"
+	"go/token"
+	"go/types"
+	"reflect"
+
+	"golang.org/x/tools/go/ssa"
+
+	"ctuq/kernel/internal/rt"
+)
+
+func isInteger(t *rt.Type) bool { return reflect.Int <= t.Kind() && t.Kind() <= reflect.Uintptr }
+func isSigned(t *rt.Type) bool  { return reflect.Int <= t.Kind() && t.Kind() <= reflect.Int64 }
+func isReal(t *rt.Type) bool    { return reflect.Int <= t.Kind() && t.Kind() <= reflect.Float64 }
+
+func isPositive(v ssa.Value) bool {
+	c, ok := v.(*ssa.Const)
+	return ok && c.Value != nil && constant.Sign(c.Value) > 0
+}
+
+func (f *function) binary(in *ssa.BinOp) {
+	t := f.typeOf(in.X.Type())
+	if !isFlat(t) {
+		f.equality(in)
+		return
+	}
+	switch {
+	case (in.Op == token.QUO || in.Op == token.REM) && isInteger(t) && !isPositive(in.Y):
+		f.do(rt.CheckDivisor(f.integer(in.Y)))
+	case (in.Op == token.SHL || in.Op == token.SHR) && isSigned(f.typeOf(in.Y.Type())) && !isPositive(in.Y):
+		f.do(rt.CheckShift(f.integer(in.Y)))
+	}
+	f.write("%s = %s", f.flat(in), f.operation(in))
+}
+
+// operation returns the text of an operator on numbers, strings or booleans.
+func (f *function) operation(in *ssa.BinOp) string {
+	return f.flat(in.X) + " " + in.Op.String() + " " + f.flat(in.Y)
+}
+
+// equality lowers == and != on all other types.
+func (f *function) equality(in *ssa.BinOp) {
+	dst, t := f.value(in), f.typeOf(in.X.Type())
+	isNil := func(v ssa.Value) bool {
+		c, ok := f.aliased(v).(*ssa.Const)
+		return ok && c.IsNil()
+	}
+	switch {
+	case isNil(in.Y):
+		f.do(rt.IsNil(dst, f.value(in.X)))
+	case isNil(in.X):
+		f.do(rt.IsNil(dst, f.value(in.Y)))
+	default:
+		f.do(rt.Equal(dst, t, f.value(in.X), f.laidOutAs(t.Storage(), in.Y)))
+	}
+	if in.Op == token.NEQ {
+		f.do(rt.Not(dst))
+	}
+}
+
+// laidOutAs returns v in the layout of r. Only interfaces of one type can differ in that:
+// ours, and a compiled package's.
+func (f *function) laidOutAs(r reflect.Type, v ssa.Value) rt.Var {
+	t := f.typeOf(v.Type())
+	if !differentInterfaces(r, t.Storage()) {
+		return f.value(v)
+	}
+	changed := f.code.NewVar(rt.Exact(r))
+	f.do(rt.MakeInterface(changed, rt.Exact(r), t, f.value(v)))
+	return changed
+}
+
+func (f *function) unary(in *ssa.UnOp) {
+	switch in.Op {
+	case token.MUL:
+		f.do(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
+	case token.ARROW:
+		value, ok := f.commaOK(in)
+		f.do(rt.Select(rt.None, ok, []rt.Case{{Type: f.typeOf(in.X.Type()), Chan: f.value(in.X), Value: value}}, true))
+	default:
+		f.write("%s = %s%s", f.flat(in), in.Op, f.flat(in.X))
+	}
+}
+
+func (f *function) convert(in *ssa.Convert) {
+	from, to := f.typeOf(in.X.Type()), f.typeOf(in.Type())
+	if isReal(from) && isReal(to) {
+		f.write("%s = %s(%s)", f.flat(in), flatType(to), f.flat(in.X))
+		return
+	}
+	plain := func(t *rt.Type) reflect.Type {
+		if t.Kind() == reflect.Slice {
+			return reflect.SliceOf(rt.Basic(t.Elem().Kind()))
+		}
+		return rt.Basic(t.Kind())
+	}
+	if plain(from) == nil || plain(to) == nil {
+		f.refuse("the conversion from %s to %s is not supported", from, to)
+	}
+	f.do(rt.Convert(f.value(in), plain(to), f.value(in.X), plain(from)))
+}
+
+func (f *function) changeType(in *ssa.ChangeType) {
+	from, to := f.typeOf(in.X.Type()), f.typeOf(in.Type())
+	switch {
+	case types.IsInterface(in.Type()):
+		f.do(rt.MakeInterface(f.value(in), to, from, f.value(in.X)))
+	case to.Kind() == reflect.Pointer && differentInterfaces(from.Elem().Storage(), to.Elem().Storage()):
+		f.refuse("the conversion from %s to %s is not supported; convert the interface, not a pointer to it", from, to)
+	}
+}

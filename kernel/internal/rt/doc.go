@@ -1,0 +1,18 @@
+// Package rt runs the functions that package lower makes.
+//
+// A function is a [Code]: a text in the small part of Go that yaegi runs correctly
+// (control flow, and operators and conversions on numbers, strings and booleans), and
+// compiled helpers, each an [Op], for memory, calls and all the rest. Both work on the
+// variables of one [Frame].
+// Every function has an interpreter of its own, made at the
+// first call, so that redefining a function frees it.
+//
+// Values are laid out in memory as compiled Go lays them out, so pointers, slices, maps,
+// channels and functions pass to and from compiled packages as they are. What reflect
+// cannot make is a named type or a method. A [Type] records those, and a value whose type
+// needs them goes into an interface in a box that carries its Type. The box prints and
+// marshals itself, and has an adapter for each interface of the compiled packages.
+//
+// A [Run] is one cell's execution and the goroutines that it starts. Loops, calls and
+// blocking operations poll it, and leave by [runtime.Goexit], which recover cannot catch.
+package rt

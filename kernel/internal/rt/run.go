@@ -1,0 +1,238 @@
+package rt
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A FailureKind says why a run stopped.
+type FailureKind int
+
+// The ways in which a run fails.
+const (
+	Panicked    FailureKind = iota // a panic that nothing recovered
+	Overflowed                     // calls nested too deeply
+	Raised                         // an error that the cell left unchecked
+	Interrupted                    // its context ended
+	Exited                         // os.Exit or log.Fatal
+	Ended                          // a program's main returned
+)
+
+// A Failure is the reason that a run stopped.
+type Failure struct {
+	Kind     FailureKind
+	Message  string
+	ExitCode int
+	Trace    []Call // innermost first
+}
+
+// A Run is the execution of one cell, with the goroutines that it starts. They may
+// outlive the cell, but not a failure of any of them.
+type Run struct {
+	owner      *Runner
+	ctx        context.Context // the variable ctx of cells
+	cancel     context.CancelFunc
+	stopped    atomic.Bool
+	done       chan struct{} // closed when stopped
+	goroutines atomic.Int64  // those that lowered code started
+	callbacks  atomic.Int64  // calls from compiled code that have not returned
+
+	mu      sync.Mutex
+	failure *Failure
+	ended   bool // Do has returned
+}
+
+// A Runner starts runs.
+type Runner struct {
+	// Background is told of a failure after its run's Do has returned.
+	Background func(*Failure)
+}
+
+// orphans owns the goroutines that no run started.
+var orphans = &Runner{Background: func(f *Failure) { fmt.Fprintln(os.Stderr, f.Message) }}
+
+func (rn *Runner) newRun(ctx context.Context) *Run {
+	r := &Run{owner: rn, done: make(chan struct{})}
+	r.ctx, r.cancel = context.WithCancel(ctx)
+	return r
+}
+
+// patience is how long a stopped run waits for goroutines that are in compiled code.
+// Those that take longer exit when they come back.
+const patience = 500 * time.Millisecond
+
+// Do calls body as a new run, and waits until it returns or the run fails.
+func (rn *Runner) Do(ctx context.Context, body func()) *Failure {
+	r := rn.newRun(ctx)
+	finished := make(chan struct{})
+	r.spawn(func(*thread) {
+		r.claimGoroutine()
+		body()
+		close(finished)
+	}, true)
+	select {
+	case <-finished:
+	case <-r.done:
+	case <-ctx.Done():
+	}
+	if ctx.Err() != nil {
+		r.stop(&Failure{Kind: Interrupted, Message: "interrupted"})
+	}
+	r.drain()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.ended = true
+	if r.failure == nil {
+		return nil
+	}
+	failure := *r.failure
+	if ctx.Err() != nil && failure.Kind == Raised { // most likely with the context's error
+		failure.Kind, failure.Message = Interrupted, "interrupted"
+	}
+	return &failure
+}
+
+// drain waits a while for the goroutines of a stopped run.
+func (r *Run) drain() {
+	deadline := time.Now().Add(patience)
+	for r.stopped.Load() && r.goroutines.Load()+r.callbacks.Load() > 0 && time.Now().Before(deadline) {
+		time.Sleep(200 * time.Microsecond)
+	}
+}
+
+// StopAll ends the goroutines that earlier runs left behind.
+func (rn *Runner) StopAll() {
+	var left []*Run
+	for _, r := range runs.Range {
+		if r := r.(*Run); r.owner == rn {
+			r.stop(&Failure{Kind: Interrupted})
+			left = append(left, r)
+		}
+	}
+	for _, r := range left {
+		r.drain()
+	}
+}
+
+// stop makes the run's goroutines exit. The first failure counts.
+func (r *Run) stop(failure *Failure) {
+	r.mu.Lock()
+	first, ended := r.failure == nil, r.ended
+	if first {
+		r.failure = failure
+		r.stopped.Store(true)
+		close(r.done)
+		r.cancel()
+	}
+	r.mu.Unlock()
+	if first && ended && failure.Kind != Interrupted {
+		r.owner.Background(failure)
+	}
+}
+
+// spawn runs body on a new goroutine of the run.
+func (r *Run) spawn(body func(*thread), main bool) {
+	r.goroutines.Add(1)
+	go func() {
+		defer r.goroutines.Add(-1)
+		r.guard(body, main)
+	}()
+}
+
+// guard turns a panic of body into the failure of the run.
+func (r *Run) guard(body func(*thread), main bool) {
+	th, returned := &thread{run: r}, false
+	defer func() {
+		if v := recover(); v != nil {
+			r.stop(th.caught(v).failure())
+		} else if main && !returned {
+			r.stop(&Failure{Kind: Raised, Message: "runtime.Goexit ended the main goroutine"})
+		} else if !returned {
+			th.explainExit()
+		}
+	}()
+	body(th)
+	returned = true
+}
+
+// Raise stops the run of the calling goroutine with err, and does not return.
+func Raise(err error) { abort(&Failure{Kind: Raised, Message: fmt.Sprint(err)}) }
+
+// End stops the run of the calling goroutine, as the return from main ends a program.
+func End() { abort(&Failure{Kind: Ended}) }
+
+// abort stops the calling goroutine's run from compiled code.
+func abort(failure *Failure) {
+	currentRun().stop(failure)
+	runtime.Goexit()
+}
+
+// refuse stops the run at something that cannot be done as compiled Go does it.
+func refuse(format string, args ...any) { Raise(fmt.Errorf(format, args...)) }
+
+// Context stores the address of the run's variable ctx.
+func Context(dst Var) Op {
+	return func(f *Frame) { *get[*context.Context](f, dst) = &f.thread.run.ctx }
+}
+
+// A thread is a stack of lowered calls: a goroutine's, or one that compiled code began.
+type thread struct {
+	run      *Run
+	top      *Frame
+	cleaning bool // it runs deferred calls, though the run is stopped
+	allowed  int  // polls that those may still pass
+}
+
+func (th *thread) poll() {
+	if th.run.stopped.Load() {
+		if th.allowed--; th.allowed < 0 {
+			runtime.Goexit()
+		}
+	}
+}
+
+// cleanUpPolls bounds the loops and calls in the deferred calls of a stopped thread.
+const cleanUpPolls = 10_000
+
+// mayCleanUp reports whether an exiting goroutine runs its deferred calls. It does after
+// an interrupt or an error, so that locks and files are released for later cells, and not
+// where a compiled program would be dead.
+func (th *thread) mayCleanUp() bool {
+	if !th.run.stopped.Load() {
+		return true
+	}
+	if !th.cleaning {
+		th.explainExit()
+		th.cleaning, th.allowed = true, cleanUpPolls
+	}
+	th.run.mu.Lock()
+	defer th.run.mu.Unlock()
+	return th.run.failure.Kind == Interrupted || th.run.failure.Kind == Raised
+}
+
+// explainExit gives a failure that has no trace the calls that the thread leaves.
+func (th *thread) explainExit() {
+	if !th.run.stopped.Load() {
+		return
+	}
+	th.run.mu.Lock()
+	defer th.run.mu.Unlock()
+	if th.run.failure.Trace == nil {
+		th.run.failure.Trace = th.appendTrace(nil)
+	}
+}
+
+func (th *thread) fail(failure *Failure) {
+	failure.Trace = th.appendTrace(nil)
+	th.run.stop(failure)
+	runtime.Goexit()
+}
+
+func (th *thread) overflow() {
+	th.fail(&Failure{Kind: Overflowed, Message: "stack overflow: calls nest too deeply; does a recursion lack an end?"})
+}
