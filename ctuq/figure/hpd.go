@@ -32,7 +32,8 @@ func ofBand(b *mcmc.Band) (*Figure, error) {
 	label := percent(b.Level) + " HPD"
 	var curves, histograms []picture
 	t := table{header: []string{"", "mean", label}}
-	for from, to := 0, 0; from < len(b.Names); from = to {
+	var to int // the end of the variable that starts at from
+	for from := 0; from < len(b.Names); from = to {
 		name, _, _ := strings.Cut(b.Names[from], "[")
 		for to = from + 1; to < len(b.Names) && strings.HasPrefix(b.Names[to], name+"["); {
 			to++
