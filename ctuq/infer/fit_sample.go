@@ -47,6 +47,7 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 			return nil, err
 		}
 		have, shortfall := len(s.X[0]), r.shortfall(float64(o.ESS))
+		posterior.Debugf("draws %d of %d shortfall %.2f", have, most, shortfall)
 		if shortfall <= 1 {
 			break
 		}

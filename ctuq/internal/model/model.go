@@ -179,12 +179,20 @@ func (m *Model) Unpack(x []float64) {
 	}
 }
 
-// Unharden returns the L that gives the reading y.
+// Unharden returns the L that gives the reading y. Where the curve grows too
+// flat to be believed, it goes on straight.
 func (m *Model) Unharden(y float64) float64 {
+	const flattest, step = 0.3, 0.1
 	y -= m.Global[Offset]
-	h2, h3, l := m.Global[Square], m.Global[Cube], y
-	for i := 0; i < 6 && m.Hardens; i++ {
-		l -= (l*(1+l*(h2+l*h3)) - y) / max(1+l*(2*h2+3*l*h3), 0.1)
+	if !m.Hardens {
+		return y
 	}
-	return l
+	h2, h3 := m.Global[Square], m.Global[Cube]
+	for l := 0.0; ; l += step {
+		slope, rest := 1+l*(2*h2+3*l*h3), y-l*(1+l*(h2+l*h3))
+		if slope < flattest || rest < slope*step || l > 10 {
+			more := rest / max(slope, flattest)
+			return l + more - min(more, step)*min(more, step)*(h2+3*l*h3)/max(slope, flattest)
+		}
+	}
 }

@@ -3,10 +3,15 @@ package posterior
 import (
 	"fmt"
 	"os"
+	"syscall"
 )
+
+var Debugf = debugf
 
 func debugf(f string, a ...any) {
 	if os.Getenv("DBG") != "" {
-		fmt.Fprintf(os.Stderr, f+"\n", a...)
+		var u syscall.Rusage
+		syscall.Getrusage(0, &u)
+		fmt.Fprintf(os.Stderr, "%7.3f "+f+"\n", append([]any{float64(u.Utime.Nano()+u.Stime.Nano()) / 1e9}, a...)...)
 	}
 }

@@ -19,7 +19,9 @@ const (
 
 // warmUp chooses the moves and brings the chains into the posterior's bulk.
 func (s *Sampler) warmUp(ctx context.Context, work float64) {
-	if rate := s.tryPlain(ctx); rate < plainFrom {
+	rate := s.tryPlain(ctx)
+	debugf("plain %.2f", rate)
+	if rate < plainFrom {
 		s.tuneKicks(ctx, work)
 	} else {
 		s.tuneHyper(ctx)

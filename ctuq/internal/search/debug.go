@@ -5,14 +5,14 @@ import (
 	"encoding/binary"
 	"fmt"
 	"os"
-	"time"
+	"syscall"
 )
 
-var t0 = time.Now()
+func cpu() float64 { var u syscall.Rusage; syscall.Getrusage(0, &u); return float64(u.Utime.Nano()+u.Stime.Nano()) / 1e9 }
 
 func debugf(f string, a ...any) {
 	if os.Getenv("DBG") != "" {
-		fmt.Fprintf(os.Stderr, "%7.3f "+f+"\n", append([]any{time.Since(t0).Seconds()}, a...)...)
+		fmt.Fprintf(os.Stderr, "%7.3f "+f+"\n", append([]any{cpu()}, a...)...)
 	}
 }
 

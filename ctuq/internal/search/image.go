@@ -78,7 +78,7 @@ func (im *imager) work() float64 {
 	return 2*float64(len(im.white)*im.n) + 30*float64(im.n*im.n)
 }
 
-// A view of the readings is one way to read them as an image.
+// A reading is one way to read the scan as an image.
 type reading struct {
 	b       []float64
 	columns [][]float64
@@ -101,15 +101,12 @@ func (im *imager) anyContrast(m *model.Model) reading {
 }
 
 // pores reads the scan as empty holes in m's host. The image is the share of the
-// host that is missing, and the readings may be any cubic function of the path
-// through what is left.
+// host that is missing, negated.
 func (im *imager) pores(m *model.Model) reading {
 	r := reading{lo: -1, hi: 0, binary: true}
 	r.free, r.b = im.surroundings(m)
-	power := slices.Repeat([]float64{1}, len(r.b))
-	for range 4 {
-		r.columns = append(r.columns, slices.Clone(power))
-		floats.Mul(power, im.data.Y)
+	for i, y := range im.data.Y {
+		r.b[i] -= m.Unharden(y) / m.Global[model.Outside]
 	}
 	return r
 }

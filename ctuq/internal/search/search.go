@@ -135,7 +135,9 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	}
 	im := s.imager(d, min(max(d.Bins, 64), 128), best)
 	if best.Host {
-		best = s.challenge(best, s.reimage(im, best, plan{iterations, 0.01, true, false}))
+		filled := *best
+		filled.Model = solid(d, best.Model)
+		best = s.challenge(best, s.reimage(im, &filled, plan{iterations, 0.01, true, false}))
 	}
 	best = s.challenge(best, s.reimage(im, best, plan{iterations, 0.01, false, false}))
 	for round := 0; s.err == nil && s.work > 0; round++ {

@@ -144,3 +144,35 @@ func supportRow(n int, phi float64, derivative bool) []float64 {
 	}
 	return row
 }
+
+// solid returns m with the attenuation and hardening of its host's own material,
+// supposing that all inside it are holes. Then no reading lies above the curve of
+// the rays that miss them, and the curve is the readings' upper envelope.
+func solid(d *model.Data, m *model.Model) *model.Model {
+	path := make([]float64, len(d.Y))
+	d.Projector().Add(path, m.Stars[0].Outline(), 1)
+	air, noise := airLevel(d), d.Roughness()
+	a, b := 0.0, 0.0 // y = air + a·L + b·L²
+	for reach := 1.0; reach > 0.005; reach *= 0.8 {
+		var s2, s3, s4, t1, t2 float64
+		for i, l := range path {
+			y, w := d.Y[i]-air, 1.0
+			if below := (l*(a+b*l) - y) / (reach + 3*noise); below > 0 {
+				w = math.Exp(-below * below)
+			} else if below < -1 {
+				w = -below
+			}
+			if !d.Masked(i) {
+				s2, s3, s4, t1, t2 = s2+w*l*l, s3+w*l*l*l, s4+w*l*l*l*l, t1+w*l*y, t2+w*l*l*y
+			}
+		}
+		a, b = (t1*s4-t2*s3)/(s2*s4-s3*s3), (t2*s2-t1*s3)/(s2*s4-s3*s3)
+	}
+	m = m.Clone()
+	if _, known := m.Told.Outside.Get(); !known && a > 0 {
+		m.Global[model.Offset], m.Global[model.Outside] = air, a
+		m.Global[model.Square], m.Global[model.Cube] = b/(a*a), 0
+	}
+	debugf("solid %.3f", m.Global)
+	return m
+}
