@@ -17,13 +17,12 @@ import (
 const minViews, minBins = 2, 16
 
 // The sizes to which a scan is reduced: for a first image, for the search, and
-// for the bands. The last has as many views as fineViewStars allows.
+// for the bands. Views closer than finestStep degrees add nothing to the search.
 const (
 	quickViews, quickBins   = 25, 64
 	coarseViews, coarseBins = 64, 160
 	fineBins                = 320
-	fineViewStars           = 1200 // views × stars
-	fineViewsLeast          = 90
+	finestStep              = 1.0
 )
 
 // A prepared scan is checked and cleaned, with the units in which it is modelled.
@@ -86,14 +85,31 @@ func (p *prepared) levels() (levels search.Levels, err error) {
 	if levels.Quick, _, _, err = p.reduce(quickViews, quickBins); err != nil {
 		return levels, err
 	}
-	if levels.Coarse, _, _, err = p.reduce(coarseViews, coarseBins); err != nil {
+	arc := slices.Max(p.scan.Angles) - slices.Min(p.scan.Angles)
+	views := min(max(int(arc/finestStep)+1, quickViews), coarseViews)
+	if levels.Coarse, _, _, err = p.reduce(views, coarseBins); err != nil {
 		return levels, err
 	}
-	levels.Fine = func(stars int) (d *model.Data, err error) {
-		d, p.fine, p.pooled, err = p.reduce(max(fineViewStars/max(stars, 1), fineViewsLeast), fineBins)
+	levels.Fine = func(coarse *model.Fit) (d *model.Data, err error) {
+		d, p.fine, p.pooled, err = p.reduce(fineSize(coarse, arc))
 		return d, err
 	}
 	return levels, nil
+}
+
+// fineSize returns how many views and bins are worth their time. Where the
+// residuals are correlated, neighbouring views repeat each other's errors, and
+// where they are far above the noise, so do neighbouring bins.
+func fineSize(coarse *model.Fit, arc float64) (views, bins int) {
+	stars, least := max(len(coarse.Stars), 1), min(max(int(arc/2)+1, coarseViews), 120)
+	switch {
+	case coarse.Noise.White():
+		return max(2400/stars, 120), fineBins
+	case coarse.Excess() > model.PoorFit && coarse.Host:
+		return least, coarseBins
+	default:
+		return max(300/stars, least), fineBins
+	}
 }
 
 // reduce returns the scan with at most so many views and bins, and how many
@@ -117,7 +133,7 @@ func (p *prepared) reduce(views, bins int) (d *model.Data, scan *tomo.Scan, pool
 	return d, scan, pooled, err
 }
 
-// thin returns at most the given number of views, evenly spread. Each is the
+// thin returns the given number of views, evenly spread. Each is the
 // mean of a group of neighbours, as many as smear the rim of the field by no more
 // than one bin that is k wide.
 func thin(scan *tomo.Scan, views, k int) (thinned *tomo.Scan, group int, err error) {
@@ -126,24 +142,24 @@ func thin(scan *tomo.Scan, views, k int) (thinned *tomo.Scan, group int, err err
 		order[v] = v
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scan.Angles[a], scan.Angles[b]) })
-	stride := (scan.Views + views - 1) / views
 	allowed := 2 * float64(k) / float64(scan.Bins) * 180 / math.Pi
-	group = stride
-	for first := 0; first+group <= scan.Views; first += stride {
-		for scan.Angles[order[first+group-1]]-scan.Angles[order[first]] > allowed {
-			group--
+	group = scan.Views / views
+	start := func(v int) int { return v * (scan.Views - group) / (views - 1) }
+	for v := 0; v < views; v++ {
+		if scan.Angles[order[start(v)+group-1]]-scan.Angles[order[start(v)]] > allowed {
+			group, v = group-1, -1
 		}
 	}
-	var firsts []int
-	for first := 0; first+group <= scan.Views; first += stride {
-		firsts = append(firsts, order[first])
+	firsts := make([]int, views)
+	for v := range firsts {
+		firsts[v] = order[start(v)]
 	}
 	if thinned, err = scan.Select(firsts); err != nil {
 		return nil, 0, err
 	}
 	for v := range firsts {
 		row := thinned.Data[v*scan.Bins : (v+1)*scan.Bins]
-		for g, view := range order[v*stride+1 : v*stride+group] {
+		for g, view := range order[start(v)+1 : start(v)+group] {
 			share := 1 / float64(g+2)
 			thinned.Angles[v] += share * (scan.Angles[view] - thinned.Angles[v])
 			for j := range row {

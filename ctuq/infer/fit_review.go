@@ -61,24 +61,15 @@ func (p *prepared) describe(r *Result, f *model.Fit) {
 	}
 }
 
-// poorFit is how many times the detector's noise the residuals may be, before
-// the shapes are no longer the whole story.
-const poorFit = 3
-
 func (p *prepared) reviewResiduals(r *Result, f *model.Fit, o Options) {
-	sum := 0.0
-	for _, v := range f.Residuals {
-		sum += v * v
-	}
-	rms := math.Sqrt(sum / float64(f.Noise.Count()))
-	switch times := rms / min(f.Noise.SD, 2*f.Data.Roughness()); {
-	case times > poorFit:
+	switch times := f.Excess(); {
+	case times > model.PoorFit:
 		r.warnf("poor fit: the residuals are %.0f times the detector's noise. The bands allow for them as texture; "+
 			"if the object has none, look at the residuals and check the geometry", times)
 	case !f.Noise.White():
 		r.notef("the residuals are correlated, as from a textured background, and the bands allow for that")
 	}
-	if told := o.Noise / math.Sqrt(p.pooled) / p.value; o.Noise > 0 && rms > model.Belied*told {
+	if rms, told := f.RMS(), o.Noise/math.Sqrt(p.pooled)/p.value; o.Noise > 0 && rms > model.Belied*told {
 		r.warnf("the residuals are %.1f times the noise that was given, so the bands follow the residuals instead", rms/told)
 	}
 }

@@ -38,6 +38,14 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 		return nil, err
 	}
 	most := max(min(int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000)), minDraws)
+	if posterior.Lap {
+		_ = s.Draw(ctx, 60, func() {})
+		r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
+		for i := range r.radii {
+			r.trace(i)
+		}
+		return r.result(), nil
+	}
 	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
 	for n := min(max(o.ESS*3/2/posterior.Chains, minDraws), most); n > 0; {
 		bar := front.Progress(ctx, "sampling boundaries", n*posterior.Chains)

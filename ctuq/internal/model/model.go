@@ -48,6 +48,8 @@ type Model struct {
 	Host bool
 	// Hardens and Blurs free the parameters of a real beam and a real detector.
 	Hardens, Blurs bool
+	// Porous takes every inclusion for an empty hole, whatever was told.
+	Porous bool
 	// Rigid holds the stars still, so that only attenuations are fitted.
 	Rigid bool
 	// LogSpread is the logarithm of the prior's standard deviation of each δ.
@@ -60,6 +62,14 @@ func New(told Told) *Model {
 	m.Global[Outside] = told.Outside.Or(0)
 	m.Global[Inside] = told.Inside.Or(0)
 	return m
+}
+
+// KnownInside returns the attenuation that all the inclusions are held to, if any.
+func (m *Model) KnownInside() (float64, bool) {
+	if m.Porous {
+		return 0, true
+	}
+	return m.Told.Inside.Get()
 }
 
 // Clone returns a copy that shares nothing.
@@ -116,7 +126,10 @@ func (m *Model) Remove(i int) {
 // their spread.
 func (m *Model) centreDeltas() {
 	stars := m.Inclusions()
-	_, known := m.Told.Inside.Get()
+	inside, known := m.KnownInside()
+	if known {
+		m.Global[Inside] = inside
+	}
 	var mean, square float64
 	for i := range stars {
 		if known {

@@ -79,7 +79,7 @@ func (m *Model) Prior() *Prior {
 		}
 	}
 	outside, knowOutside := m.Told.Outside.Get()
-	inside, knowInside := m.Told.Inside.Get()
+	inside, knowInside := m.KnownInside()
 	p.Mean[Outside], p.Mean[Inside] = outside, inside
 	free(Offset, offsetSD, true)
 	free(Outside, attenuationSD, !knowOutside)

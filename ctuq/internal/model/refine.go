@@ -80,6 +80,17 @@ func (f *Fit) RadialSD(i int) float64 {
 	return math.Sqrt(sum)
 }
 
+// RMS returns the root mean square of the residuals.
+func (f *Fit) RMS() float64 {
+	return math.Sqrt(vec.Dot(f.Residuals, f.Residuals) / float64(f.Noise.Count()))
+}
+
+// Excess returns how many times the detector's own noise the residuals are.
+func (f *Fit) Excess() float64 { return f.RMS() / min(f.Noise.SD, 2*f.Data.Roughness()) }
+
+// PoorFit is the Excess above which the shapes are not the whole story.
+const PoorFit = 3
+
 // LearnNoise returns the noise model that suits the fit's residuals.
 func (f *Fit) LearnNoise() *Noise { return LearnNoise(f.Data, f.Residuals, f.Radius(), f.Used) }
 
@@ -172,4 +183,6 @@ func (r *refiner) sane(x []float64) bool {
 
 // LevelIsMeasured reports whether the noise's level comes from the residuals,
 // and was neither told nor too low to believe.
-func (f *Fit) LevelIsMeasured() bool { return f.Noise.SD != f.Data.told && f.Noise.SD > 1.01*f.Data.floor }
+func (f *Fit) LevelIsMeasured() bool {
+	return f.Noise.SD != f.Data.told && f.Noise.SD > 1.01*f.Data.floor
+}

@@ -6,6 +6,8 @@ import (
 	"syscall"
 )
 
+var lap = os.Getenv("LAP") != ""
+var Lap = lap
 var Debugf = debugf
 
 func debugf(f string, a ...any) {

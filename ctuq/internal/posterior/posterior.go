@@ -56,7 +56,7 @@ func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
 				return
 			}
 			c.step(s.move)
-			if h > 0 && len(s.X[i])%s.hyperEvery == 0 {
+			if !lap && h > 0 && len(s.X[i])%s.hyperEvery == 0 {
 				c.stepHyper(s.hyperAngle, s.move.kicks > 0)
 			}
 			store = append(append(store, c.at.x...), c.eta...)

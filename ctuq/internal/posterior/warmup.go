@@ -19,6 +19,10 @@ const (
 
 // warmUp chooses the moves and brings the chains into the posterior's bulk.
 func (s *Sampler) warmUp(ctx context.Context, work float64) {
+	if lap {
+		s.hyperEvery = 1000
+		return
+	}
 	rate := s.tryPlain(ctx)
 	debugf("plain %.2f", rate)
 	if rate < plainFrom {

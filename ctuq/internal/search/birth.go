@@ -23,9 +23,10 @@ func (s *searcher) births(f *model.Fit) (proposals []proposal) {
 		return nil
 	}
 	for _, c := range s.spots(f) {
-		if inside, known := f.Told.Inside.Get(); known {
+		if inside, known := f.KnownInside(); known {
 			contrast := inside - f.Global[model.Outside]
-			if c.contrast*contrast <= 0 {
+			within := func(s model.Star) bool { return s.Outline().Contains(c.center) }
+			if c.contrast*contrast <= 0 || slices.ContainsFunc(f.Inclusions(), within) {
 				continue
 			}
 			c.radius *= math.Sqrt(min(c.contrast/contrast, 1))

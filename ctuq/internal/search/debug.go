@@ -8,7 +8,11 @@ import (
 	"syscall"
 )
 
-func cpu() float64 { var u syscall.Rusage; syscall.Getrusage(0, &u); return float64(u.Utime.Nano()+u.Stime.Nano()) / 1e9 }
+func cpu() float64 {
+	var u syscall.Rusage
+	syscall.Getrusage(0, &u)
+	return float64(u.Utime.Nano()+u.Stime.Nano()) / 1e9
+}
 
 func debugf(f string, a ...any) {
 	if os.Getenv("DBG") != "" {

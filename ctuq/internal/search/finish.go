@@ -10,6 +10,7 @@ import (
 // detail that the readings support.
 func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 	m := coarse.Clone()
+	m.Porous = m.Porous && narrow(d) && coarse.Excess() > model.PoorFit
 	m.Global[model.Blur] *= math.Pow(coarse.Data.Pitch/d.Pitch, 2)
 	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
 	f := s.refine(d, model.LearnNoise(d, r, m.Radius(), 0), m, 1)

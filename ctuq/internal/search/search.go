@@ -24,8 +24,8 @@ const MaxInclusions = 64
 type Levels struct {
 	Quick  *model.Data // for a first image, which settles an easy scan
 	Coarse *model.Data // for the search
-	// Fine returns as much of the scan as is affordable for a model of so many stars.
-	Fine func(stars int) (*model.Data, error)
+	// Fine returns as much of the scan as is worth its time, given the coarse fit.
+	Fine func(coarse *model.Fit) (*model.Data, error)
 }
 
 // An Outcome is the best explanation found, refined on the fine level.
@@ -57,6 +57,8 @@ type searcher struct {
 	bar    *front.Bar
 	work   float64 // what is left of the budget, in the units of model.Evaluator.Work
 	doubts []Doubt
+	coarse *model.Data
+	hull   *model.Model // the host as its shadows outline it, if there is one
 	// err is the first error. Once it is set, every step returns at once.
 	err error
 }
@@ -67,13 +69,13 @@ const wideBudget, narrowBudget = 2e9, 12e9
 
 // Run searches the scan.
 func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) {
-	s := &searcher{ctx: ctx, bar: front.Progress(ctx, "finding inclusions", 4)}
+	s := &searcher{ctx: ctx, coarse: levels.Coarse, bar: front.Progress(ctx, "finding inclusions", 4)}
 	defer s.bar.Close()
 	best := s.surroundings(levels.Coarse, told)
 	s.bar.Add(1)
 	settled := false
 	if s.err == nil && !best.Host {
-		best = s.challenge(best, s.reimage(s.imager(levels.Quick, quickPixels, best), best, plan{iterations: 25, smoothing: 0.02}))
+		best = s.challenge(best, s.reimage(s.imager(levels.Quick, quickPixels, best), best.Model, plan{iterations: 25, smoothing: 0.02}))
 		settled = s.err == nil && best.Noise.White() && len(best.Stars) <= 5 && len(s.births(best)) == 0
 	}
 	s.bar.Add(1)
@@ -84,7 +86,7 @@ func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) 
 	if s.err != nil {
 		return nil, s.err
 	}
-	fine, err := levels.Fine(len(best.Stars))
+	fine, err := levels.Fine(best)
 	if err != nil {
 		return nil, err
 	}
@@ -105,11 +107,8 @@ func (s *searcher) surroundings(d *model.Data, told model.Told) *model.Fit {
 	}
 	m.Stars, m.Host = []model.Star{model.NewStar(outline, firstModes)}, true
 	m.Hardens, m.Blurs = true, true
-	fit := s.levels(d, m)
-	for range 3 {
-		fit = s.relearn(fit)
-	}
-	return fit
+	s.hull = m
+	return s.relearn(s.relearn(s.levels(d, m)))
 }
 
 const quickPixels = 48
@@ -125,43 +124,44 @@ type plan struct {
 // improve tries images and local changes in turn, until none helps or the budget ends.
 func (s *searcher) improve(best *model.Fit) *model.Fit {
 	d := best.Data
-	iterations := 60
+	iterations, rounds := 40, 1
 	s.work = wideBudget
-	if narrow := d.Arc() < 0.8*math.Pi; narrow || d.Views < 30 {
-		iterations = 300
-		if narrow {
-			s.work = narrowBudget
-		}
+	if narrow(d) {
+		iterations, rounds, s.work = 300, 8, narrowBudget
+	} else if d.Views < 30 {
+		iterations = 150
 	}
 	im := s.imager(d, min(max(d.Bins, 64), 128), best)
-	if best.Host {
-		filled := *best
-		filled.Model = solid(d, best.Model)
-		best = s.challenge(best, s.reimage(im, &filled, plan{iterations, 0.01, true, false}))
+	if inside, _ := best.Told.Inside.Get(); best.Host && inside == 0 {
+		best = s.challenge(best, s.reimage(im, solid(d, s.hull), plan{iterations, 0.01, true, false}))
 	}
-	best = s.challenge(best, s.reimage(im, best, plan{iterations, 0.01, false, false}))
+	if s.err == nil && !explained(best) {
+		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations, 0.01, false, false}))
+	}
 	for round := 0; s.err == nil && s.work > 0; round++ {
 		before := best
 		best = s.change(best)
-		if s.err == nil && !best.Noise.White() && s.work > 0 {
-			p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], porous(best), round%2 == 0}
-			best = s.challenge(best, s.reimage(im, best, p))
+		if s.err != nil || explained(best) && best == before {
+			break
 		}
-		if best == before && (round >= 3 || iterations == 60) {
+		if !explained(best) && s.work > 0 {
+			p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], best.Porous, round%2 == 0}
+			best = s.challenge(best, s.reimage(im, best.Model, p))
+		}
+		if best == before && round+1 >= rounds {
 			break
 		}
 	}
 	return best
 }
 
-// porous reports whether the inclusions look like empty holes in a host.
-func porous(f *model.Fit) bool {
-	for i := f.First(); i < len(f.Stars); i++ {
-		if f.Contrast(i) > 0 && f.Stars[i].Size() > 3*f.Data.BinWidth() {
-			return false
-		}
-	}
-	return f.Host
+// narrow reports whether the views leave a wedge of directions unseen.
+func narrow(d *model.Data) bool { return d.Arc() < 0.8*math.Pi }
+
+// explained reports whether f leaves little but the detector's noise.
+func explained(f *model.Fit) bool {
+	const excess = 1.6
+	return f.Excess() < excess && (f.Host || f.Noise.White())
 }
 
 func (s *searcher) imager(d *model.Data, n int, f *model.Fit) *imager {
@@ -179,17 +179,18 @@ func (s *searcher) imager(d *model.Data, n int, f *model.Fit) *imager {
 }
 
 // reimage returns the explanation that a new image gives in f's surroundings.
-func (s *searcher) reimage(im *imager, f *model.Fit, p plan) *model.Fit {
+func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	if s.err != nil {
-		return f
+		return nil
 	}
 	image, r, unit, least := shape.NewRaster(im.n, im.radius), reading{}, 1.0, im.grain
 	if p.pores {
-		r, unit, least = im.pores(f.Model), f.Global[model.Outside], 0.5
+		r, unit, least = im.pores(f), f.Global[model.Outside], 0.5
 	} else {
-		r = im.anyContrast(f.Model)
+		r = im.anyContrast(f)
 	}
 	m := f.Clone()
+	m.Porous = p.pores
 	for i := len(m.Stars) - 1; i >= m.First(); i-- {
 		if p.warm {
 			image.Add(f.Stars[i].Outline(), f.Contrast(i)/unit)
@@ -206,7 +207,7 @@ func (s *searcher) reimage(im *imager, f *model.Fit, p plan) *model.Fit {
 		}
 		m.Add(starOf(image, b.pixels), b.contrast*unit)
 	}
-	return s.settle(f.Data, m)
+	return s.settle(s.coarse, m)
 }
 
 // challenge returns the rival, if it explains the scan better than the incumbent
@@ -215,9 +216,14 @@ func (s *searcher) challenge(incumbent, rival *model.Fit) *model.Fit {
 	if s.err != nil || rival == nil {
 		return incumbent
 	}
+	// Over a narrow arc, blobs of any contrast can patch a poor fit in countless
+	// ways, none of them right. Empty holes give way only to a far better fit.
+	if incumbent.Porous && !rival.Porous && narrow(incumbent.Data) && rival.RMS() > incumbent.RMS()/2 && !explained(rival) {
+		return incumbent
+	}
 	judged := s.refine(incumbent.Data, incumbent.Noise, rival.Model, 2)
 	if judged != nil {
-		debugf("challenge %.1f (%d) vs %.1f (%d) work %.2g", cost(judged), len(judged.Stars), cost(incumbent), len(incumbent.Stars), s.work)
+		debugf("challenge excess %.2f vs %.2f: %.1f (%d) vs %.1f (%d) work %.2g", rival.Excess(), incumbent.Excess(), cost(judged), len(judged.Stars), cost(incumbent), len(incumbent.Stars), s.work)
 	}
 	if judged == nil || cost(judged) > cost(incumbent)-decisive {
 		return incumbent
