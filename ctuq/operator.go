@@ -25,4 +25,4 @@ func BlurImage(n int, width float64) (*Operator, error) { return operator.BlurIm
 //
 //	sum := Linear(mat.NewDense(1, 3, []float64{1, 1, 1}))
 //	sum.Apply([]float64{1, 2, 3})
-func Linear(m mat.Matrix) (*Operator, error) { return operator.Matrix(m) }
+func Linear(m mat.Matrix) (*Operator, error) { return operator.Linear(m) }

@@ -69,7 +69,7 @@ type (
 	Chains = mcmc.Chains
 )
 
-// NoWarmup, as a [Run]'s Warmup, records the chains from their first state on.
+// NoWarmup is the Warmup of a [Run] that records the chains from their first state on.
 const NoWarmup = mcmc.NoWarmup
 
 // Sample draws from a posterior with several Markov chains in parallel.

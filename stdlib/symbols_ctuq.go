@@ -214,7 +214,7 @@ var ctuqTables = []table{
 	{"ctuq/ctuq/operator", true, []symbol{
 		{"Blur", ctuq_ctuq_operator.Blur, false},
 		{"BlurImage", ctuq_ctuq_operator.BlurImage, false},
-		{"Matrix", ctuq_ctuq_operator.Matrix, false},
+		{"Linear", ctuq_ctuq_operator.Linear, false},
 		{"Operator", (*ctuq_ctuq_operator.Operator)(nil), false},
 	}, []func(Object) any{}},
 	{"ctuq/ctuq/param", true, []symbol{

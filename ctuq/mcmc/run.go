@@ -15,7 +15,7 @@ const (
 	maxValues = 1 << 27 // recorded numbers: 1 GiB
 )
 
-// NoWarmup, as Run.Warmup, records a chain from its first state on.
+// NoWarmup is the Warmup of a Run that records a chain from its first state on.
 const NoWarmup = -1
 
 // A Run says how long to sample. The zero value is a good start.

@@ -1,7 +1,7 @@
 // Package operator has compiled linear forward models, for inverse problems that
 // are set up in a notebook, where a loop written in a cell would be slow.
 //
-// An [Operator] A comes from [Blur], [BlurImage] or [Matrix]. For data y = Au + noise
+// An [Operator] A comes from [Blur], [BlurImage] or [Linear]. For data y = Au + noise
 // it gives the misfit and the gradient that mcmc.Bayes takes, and the simulation
 // that a posterior predictive check takes.
 package operator

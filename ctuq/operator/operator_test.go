@@ -44,7 +44,7 @@ func TestAdjointAndGradient(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		numbers := func(n int) []float64 { return rapid.SliceOfN(rapid.Float64Range(-1, 1), n, n).Draw(t, "numbers") }
 		n, width := rapid.IntRange(2, 6).Draw(t, "n"), rapid.Float64Range(0.01, 2).Draw(t, "width")
-		for _, a := range []*Operator{must(Blur(n, width)), must(BlurImage(n, width)), must(Matrix(mat.NewDense(n, 3, numbers(3*n)).T()))} {
+		for _, a := range []*Operator{must(Blur(n, width)), must(BlurImage(n, width)), must(Linear(mat.NewDense(n, 3, numbers(3*n)).T()))} {
 			rows, columns := a.Dims()
 			u, y := numbers(columns), numbers(rows)
 			if left, right := floats.Dot(a.Apply(u), y), floats.Dot(u, a.Adjoint(y)); math.Abs(left-right) > 1e-12 {
@@ -76,8 +76,8 @@ func TestBadInputIsNamed(t *testing.T) {
 	for want, try := range map[string]func(){
 		"a blur of 0 points":   func() { must(Blur(0, 1)) },
 		"width is NaN":         func() { must(BlurImage(4, nan)) },
-		"matrix is nil":        func() { must(Matrix(nil)) },
-		"at row 0, column 1":   func() { must(Matrix(mat.NewDense(1, 2, []float64{0, nan}))) },
+		"matrix is nil":        func() { must(Linear(nil)) },
+		"at row 0, column 1":   func() { must(Linear(mat.NewDense(1, 2, []float64{0, nan}))) },
 		"3 unknowns given":     func() { a.Apply(make([]float64, 3)) },
 		"1 readings given":     func() { a.Misfit([]float64{0}, 1) },
 		"deviation is 0":       func() { a.Gradient([]float64{0, 0}, 0) },
@@ -94,8 +94,8 @@ func TestBadInputIsNamed(t *testing.T) {
 	}
 }
 
-func ExampleMatrix() {
-	a, _ := Matrix(mat.NewDense(2, 3, []float64{1, 1, 0, 0, 1, 1}))
+func ExampleLinear() {
+	a, _ := Linear(mat.NewDense(2, 3, []float64{1, 1, 0, 0, 1, 1}))
 	u := []float64{1, 2, 3}
 	fmt.Println(a.Apply(u), a.Misfit([]float64{4, math.NaN()}, 0.5)(u))
 	// Output: [3 5] 2

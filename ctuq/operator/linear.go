@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Matrix returns the operator that multiplies by a copy of m.
-func Matrix(m mat.Matrix) (*Operator, error) {
+// Linear returns the operator that multiplies by a copy of m.
+func Linear(m mat.Matrix) (*Operator, error) {
 	if m == nil {
 		return nil, errors.New("operator: the matrix is nil; make one with mat.NewDense")
 	}
