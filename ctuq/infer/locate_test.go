@@ -138,6 +138,7 @@ func TestPapersMethodRefusesBadInput(t *testing.T) {
 		{regions[0].Posterior(shape.Star{Size: -1}).Err, "Size is -1"},
 		{regions[0].Posterior(shape.Star{Gap: 0.5}).Err, "within Gap"},
 		{second(mcmc.Sample(ctx, new(Posterior), mcmc.Gibbs{}, mcmc.Run{})), "empty"},
+		{second(regions.Sample(ctx, shape.Star{}, mcmc.Gibbs{}, mcmc.Run{From: chains})), "one inclusion"},
 		{p.FreeCenter(stopped).Err, "canceled"},
 		{p.Given(sure(scan.Select([]int{0, 1}))).Err, "geometry"},
 		{p.Given(&holed).Err, "mask the same"},

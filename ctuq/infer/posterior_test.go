@@ -284,6 +284,18 @@ func TestFitWithThePapersModel(t *testing.T) {
 	}
 }
 
+// The paper's model has no host, so one must be carried over from the default fit.
+func TestFreeCenterInsideAHost(t *testing.T) {
+	truth := sure(shape.Compose(0.7, 0.5, shape.Inclusion{Outline: shape.Ellipse(shape.Point{X: 0.2}, 0.25, 0.15, 20)}))
+	r := sure(Fit(t.Context(), sure(tomo.Radon{Views: 16, Bins: 64}.Scan(truth, 0.01)), Options{FreeCenter: true, ESS: 100}))
+	if r.Host == nil || len(r.Inclusions) != 1 || r.Inclusions[0].ESS < 100 || mentions(r.Warnings, "residuals") {
+		t.Fatalf("got\n%v", r)
+	}
+	if s := r.Inclusions[0].Score(truth); s.Coverage < 0.8 || s.Width > 0.02 {
+		t.Errorf("%v\n%v", s, r)
+	}
+}
+
 func benchmarkScan() *tomo.Scan {
 	return sure(tomo.Radon{}.Scan(sure(shape.Phantom(shape.Scene{Seed: 1})), 0.01))
 }

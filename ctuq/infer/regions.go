@@ -2,6 +2,7 @@ package infer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -134,6 +135,9 @@ func (rs Regions) Warnings() []string {
 // Sample is the paper's second stage: it samples the [Region.Posterior] of every
 // region, in parallel, and returns their chains in the same order.
 func (rs Regions) Sample(ctx context.Context, prior shape.Star, sampler mcmc.Sampler, run mcmc.Run) ([]*mcmc.Chains, error) {
+	if run.From != nil || run.Start != nil {
+		return nil, errors.New("a run's From and Start belong to one inclusion; give them to Sample with that region's Posterior")
+	}
 	posteriors := make([]*Posterior, len(rs))
 	for i, r := range rs {
 		var err error

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"ctuq/ctuq/diag"
-	"ctuq/ctuq/field"
 	"ctuq/ctuq/internal/pixel"
 	"ctuq/ctuq/internal/star"
 	"ctuq/ctuq/mcmc"
@@ -177,15 +176,17 @@ func starsOf(ctx context.Context, scan *tomo.Scan, rough *Result) (*starFit, []*
 	return f, posteriors, nil
 }
 
-// priorOf returns the star prior with a boundary's size, smoothness and amplitude.
+// priorOf returns the star prior for a boundary. Its Amplitude alone will not do:
+// that may be of a star that was then stretched, which the paper's are not.
 func priorOf(b Boundary) (shape.Star, error) {
-	radius := field.Matern{Gamma: b.Gamma.Mean}
-	a, err := radius.Amplitudes()
-	if err != nil {
-		return shape.Star{}, err
+	// A smoother prior has a first harmonic so wide that the centre drifts to the boundary.
+	const smoothest = 3
+	gamma := b.Gamma.Mean
+	if b.Gamma.Lower < b.Gamma.Upper { // it was learned
+		gamma = min(gamma, smoothest)
 	}
-	radius.SD = b.Amplitude.Mean / math.Sqrt(1-a[0]*a[0]) // the constant term does not vary round the curve
-	return shape.Star{Radius: radius, Size: math.Sqrt(b.Area.Mean / math.Pi)}, nil
+	radius, err := star.PriorFor(b.Mean, gamma, b.Amplitude.Mean)
+	return shape.Star{Radius: radius, Size: math.Sqrt(b.Area.Mean / math.Pi)}, err
 }
 
 // surrounding returns the attenuation just outside inclusion i.

@@ -19,7 +19,7 @@ func Components(mask []bool, n int) [][]int {
 				set = append(set, i)
 			}
 		}
-		for next := 0; next < len(set); next++ {
+		for next := 0; next < len(set); next++ { //nolint:intrange // the set grows as it is walked
 			i := set[next]
 			visit(i - n)
 			visit(i + n)

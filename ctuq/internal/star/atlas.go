@@ -46,6 +46,7 @@ const (
 	// beyond them the nearest chart serves.
 	chartDepth = 10
 	maxCharts  = 600
+	maxEntries = 1 << 25 // in all the charts' factors: 256 MB
 )
 
 // NewAtlas charts the squares around the state x, which is at its mode, as far
@@ -81,11 +82,12 @@ func NewAtlas(ctx context.Context, p *Problem, x []float64) (*Atlas, error) {
 // frontier returns the uncharted squares next to those of the wave whose
 // evidence is above floor, each with the chart that it is next to.
 func (a *Atlas) frontier(wave []*chart, floor float64) (squares []square, parents []*chart) {
-	box := a.problem.Box.Grow(a.side)
+	box, terms := a.problem.Box.Grow(a.side), a.problem.Terms()
+	room := min(maxCharts, maxEntries/(terms*terms)) - len(a.charts)
 	for _, c := range wave {
 		for _, s := range []square{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
 			s = square{c.i + s.i, c.j + s.j}
-			wanted := c.evidence > floor && box.Contains(a.middle(s)) && len(a.charts)+len(squares) < maxCharts
+			wanted := c.evidence > floor && box.Contains(a.middle(s)) && len(squares) < room
 			if wanted && a.index[s] == nil && !slices.Contains(squares, s) {
 				squares, parents = append(squares, s), append(parents, c)
 			}

@@ -101,6 +101,20 @@ func TestSquaredNormIsTheIntegral(t *testing.T) {
 	})
 }
 
+func TestPriorForRecoversTheOneDrawnFrom(t *testing.T) {
+	s, variance := series(2.5, 31), 0.0
+	for seed := range uint64(200) {
+		prior := must(PriorFor(curve(s, randomState(s, shape.Point{}, seed)).Radii(shape.Point{}, 64), 2.5, 0))
+		variance += prior.SD * prior.SD / 200
+	}
+	if math.Abs(variance/0.09-1) > 0.1 {
+		t.Errorf("the mean variance is %.3g, want 0.09", variance)
+	}
+	if got := must(NewSeries(must(PriorFor(slices.Repeat([]float64{1}, 64), 3, 0.2)))).Amplitude(); math.Abs(got-0.2) > 1e-9 {
+		t.Errorf("for a circle the amplitude is %g, want the 0.2 that was given", got)
+	}
+}
+
 func TestFitTogetherRecoversShapesAndAttenuation(t *testing.T) {
 	s := series(3, 31)
 	truths := [][]float64{randomState(s, shape.Point{X: -0.45}, 3), randomState(s, shape.Point{X: 0.45}, 4)}
