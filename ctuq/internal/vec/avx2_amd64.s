@@ -310,6 +310,60 @@ GLOBL f3ff0000000000000<>(SB), RODATA|NOPTR, $8
 DATA f43300000000003ff<>+0(SB)/8, $0x43300000000003ff
 GLOBL f43300000000003ff<>(SB), RODATA|NOPTR, $8
 
+// func cubicAVX2(dst []float64, x []float64, y []float64, weight float64, c0 float64, c1 float64, c2 float64, c3 float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·cubicAVX2(SB), NOSPLIT, $0-112
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         $+0, BX
+	VBROADCASTSD weight+72(FP), Y0
+	VBROADCASTSD c0+80(FP), Y1
+	VBROADCASTSD c1+88(FP), Y2
+	VBROADCASTSD c2+96(FP), Y3
+	VBROADCASTSD c3+104(FP), Y4
+	MOVQ         x_len+32(FP), SI
+	CMPQ         SI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Y5
+	VMOVUPD     Y3, Y6
+	VFMADD231PD Y4, Y5, Y6
+	VMOVUPD     Y2, Y7
+	VFMADD231PD Y6, Y5, Y7
+	VMOVUPD     Y1, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     (DX)(BX*8), Y5
+	VFMADD231PD Y5, Y0, Y6
+	VMOVUPD     Y6, (AX)(BX*8)
+	ADDQ        $+4, BX
+	SUBQ        $+4, SI
+	CMPQ        SI, $+4
+	JGE         loop1
+
+done2:
+	TESTQ        SI, SI
+	JLE          skip3
+	LEAQ         (SI), SI
+	VMOVQ        SI, X5
+	VPBROADCASTQ X5, Y5
+	VPCMPGTQ     counting<>+0(SB), Y5, Y5
+	VMASKMOVPD   (CX)(BX*8), Y5, Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y4, Y6, Y3
+	VMOVUPD      Y2, Y2
+	VFMADD231PD  Y3, Y6, Y2
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y2, Y6, Y1
+	VMASKMOVPD   (DX)(BX*8), Y5, Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMASKMOVPD   Y1, Y5, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET
+
 // func mulVecAVX2(y []float64, a []float64, stride int, x []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·mulVecAVX2(SB), NOSPLIT, $0-80

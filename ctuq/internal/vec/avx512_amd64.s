@@ -312,6 +312,60 @@ GLOBL f3ff0000000000000<>(SB), RODATA|NOPTR, $8
 DATA f43300000000003ff<>+0(SB)/8, $0x43300000000003ff
 GLOBL f43300000000003ff<>(SB), RODATA|NOPTR, $8
 
+// func cubicAVX512(dst []float64, x []float64, y []float64, weight float64, c0 float64, c1 float64, c2 float64, c3 float64)
+// Requires: AVX, AVX512F
+TEXT ·cubicAVX512(SB), NOSPLIT, $0-112
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         $+0, BX
+	VBROADCASTSD weight+72(FP), Z0
+	VBROADCASTSD c0+80(FP), Z1
+	VBROADCASTSD c1+88(FP), Z2
+	VBROADCASTSD c2+96(FP), Z3
+	VBROADCASTSD c3+104(FP), Z4
+	MOVQ         x_len+32(FP), SI
+	CMPQ         SI, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Z5
+	VMOVUPD     Z3, Z6
+	VFMADD231PD Z4, Z5, Z6
+	VMOVUPD     Z2, Z7
+	VFMADD231PD Z6, Z5, Z7
+	VMOVUPD     Z1, Z6
+	VFMADD231PD Z7, Z5, Z6
+	VMOVUPD     (DX)(BX*8), Z5
+	VFMADD231PD Z5, Z0, Z6
+	VMOVUPD     Z6, (AX)(BX*8)
+	ADDQ        $+8, BX
+	SUBQ        $+8, SI
+	CMPQ        SI, $+8
+	JGE         loop1
+
+done2:
+	TESTQ        SI, SI
+	JLE          skip3
+	LEAQ         (SI), SI
+	VMOVQ        SI, X5
+	VPBROADCASTQ X5, Z5
+	VPCMPGTQ     counting<>+0(SB), Z5, K1
+	VMOVUPD.Z    (CX)(BX*8), K1, Z5
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z3, Z5, Z2
+	VMOVUPD      Z1, Z1
+	VFMADD231PD  Z2, Z5, Z1
+	VMOVUPD.Z    (DX)(BX*8), K1, Z2
+	VFMADD231PD  Z2, Z0, Z1
+	VMOVUPD      Z1, K1, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET
+
 // func mulVecAVX512(y []float64, a []float64, stride int, x []float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·mulVecAVX512(SB), NOSPLIT, $0-80

@@ -43,6 +43,17 @@ func exp(dst, x []float64) {
 	}
 }
 
+func cubic(dst, x, y []float64, weight, c0, c1, c2, c3 float64) {
+	switch simd.Active() {
+	case simd.AVX512:
+		cubicAVX512(dst, x, y, weight, c0, c1, c2, c3)
+	case simd.AVX2:
+		cubicAVX2(dst, x, y, weight, c0, c1, c2, c3)
+	default:
+		cubicGo(dst, x, y, weight, c0, c1, c2, c3)
+	}
+}
+
 func mulVec(y, a []float64, stride int, x []float64) {
 	switch simd.Active() {
 	case simd.AVX512:
@@ -93,6 +104,12 @@ func expAVX2(dst, x []float64)
 
 //go:noescape
 func expAVX512(dst, x []float64)
+
+//go:noescape
+func cubicAVX2(dst, x, y []float64, weight, c0, c1, c2, c3 float64)
+
+//go:noescape
+func cubicAVX512(dst, x, y []float64, weight, c0, c1, c2, c3 float64)
 
 //go:noescape
 func mulVecAVX2(y, a []float64, stride int, x []float64)

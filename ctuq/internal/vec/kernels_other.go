@@ -16,6 +16,10 @@ func exp(dst, x []float64) {
 	expGo(dst, x)
 }
 
+func cubic(dst, x, y []float64, weight, c0, c1, c2, c3 float64) {
+	cubicGo(dst, x, y, weight, c0, c1, c2, c3)
+}
+
 func mulVec(y, a []float64, stride int, x []float64) {
 	mulVecGo(y, a, stride, x)
 }

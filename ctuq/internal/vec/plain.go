@@ -29,6 +29,13 @@ func expGo(dst, x []float64) {
 	}
 }
 
+func cubicGo(dst, x, y []float64, weight, c0, c1, c2, c3 float64) {
+	dst, y = dst[:len(x)], y[:len(x)]
+	for i, v := range x {
+		dst[i] = c0 + v*(c1+v*(c2+v*c3)) + weight*y[i]
+	}
+}
+
 func mulVecGo(y, a []float64, stride int, x []float64) {
 	for i := range y {
 		y[i] = dotGo(a[i*stride:][:len(x)], x)

@@ -87,6 +87,28 @@ func Exp(dst, x []float64) {
 	exp(dst, x)
 }
 
+// Filter sets dst[i] to Σ taps[l]·x[i+l]. x has len(dst) + len(taps) − 1 values.
+func Filter(dst, x, taps []float64) {
+	if len(taps) == 0 || len(x) != len(dst)+len(taps)-1 {
+		panic(fmt.Sprintf("vec: %d taps on %d values do not give %d", len(taps), len(x), len(dst)))
+	}
+	clear(dst)
+	// The rows of this matrix overlap: each is x, one place further on.
+	combine(dst, 1, 1, x, 1, len(taps), taps, 1)
+}
+
+// Cubic sets dst[i] to c[0] + c[1]·x[i] + c[2]·x[i]² + c[3]·x[i]³ − y[i]. A nil y
+// counts as zeros. dst may be x or y.
+func Cubic(dst, x, y []float64, c [4]float64) {
+	requireSameLength(dst, x)
+	weight := -1.0
+	if y == nil {
+		y, weight = x, 0
+	}
+	requireSameLength(dst, y)
+	cubic(dst, x, y, weight, c[0], c[1], c[2], c[3])
+}
+
 // MulVec sets y to A x.
 func MulVec(y []float64, a Matrix, x []float64) {
 	a.require(len(y), len(x))

@@ -98,6 +98,32 @@ func TestVectors(t *testing.T) {
 	})
 }
 
+func TestFilter(t *testing.T) {
+	property(t, func(c *trial) {
+		n, k := c.size(), 1+c.rng.IntN(12)
+		dst, x, taps, want := c.matrix(1, n), c.matrix(1, n+k-1).Row(0), c.matrix(1, k).Row(0), mat.NewDense(1, n, nil)
+		for i := range n {
+			want.Set(0, i, floats.Dot(taps, x[i:i+k]))
+		}
+		Filter(dst.Row(0), x, taps)
+		c.equal("Filter", dst, want)
+	})
+}
+
+func TestCubic(t *testing.T) {
+	property(t, func(c *trial) {
+		n := c.size()
+		dst, x, y, want := c.matrix(1, n), c.matrix(1, n), c.matrix(1, n), mat.NewDense(1, n, nil)
+		want.Apply(func(_, _ int, x float64) float64 { return (x - 1) * (x + 2) * (3*x + 1) }, dense(x))
+		expanded := [4]float64{-2, -5, 4, 3}
+		Cubic(dst.Row(0), x.Row(0), nil, expanded)
+		c.equal("Cubic", dst, want)
+		want.Sub(want, dense(y))
+		Cubic(x.Row(0), x.Row(0), y.Row(0), expanded)
+		c.equal("Cubic less y, in place", x, want)
+	})
+}
+
 func TestProducts(t *testing.T) {
 	property(t, func(c *trial) {
 		m, n, k := c.size(), c.size(), c.size()

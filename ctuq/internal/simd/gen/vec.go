@@ -12,6 +12,7 @@ func vecKernels(v *isa) {
 	v.function("dot", "func(x, y []float64) float64", v.dot)
 	v.function("axpy", "func(y []float64, alpha float64, x []float64)", v.axpy)
 	v.function("exp", "func(dst, x []float64)", v.exp)
+	v.function("cubic", "func(dst, x, y []float64, weight, c0, c1, c2, c3 float64)", v.cubic)
 	v.function("mulVec", "func(y, a []float64, stride int, x []float64)", v.mulVec)
 	v.function("combine", "func(y []float64, beta, alpha float64, a []float64, stride, rows int, x []float64, step int)", v.combine)
 	v.function("panel", "func(c []float64, cStride int, alpha float64, a []float64, aRow, aCol int, b []float64, bStride, m, n, k int)", v.panel)
@@ -59,6 +60,17 @@ func (v *isa) exp() {
 		r := v.minus(v.minus(x, k, v.constant(ln2High)), k, v.constant(math.Ln2-ln2High))
 		half := v.floor(v.mul(k, v.constant(0.5)))
 		v.store(element(dst, i), v.mul(v.mul(v.polynomial(r, series...), powerOfTwo(half)), powerOfTwo(v.sub(k, half))), mask)
+	})
+}
+
+func (v *isa) cubic() {
+	dst, xs, ys, i := v.base("dst"), v.base("x"), v.base("y"), v.duplicate(number(0))
+	weight, c0, c1, c2, c3 := v.scalar("weight"), v.scalar("c0"), v.scalar("c1"), v.scalar("c2"), v.scalar("c3")
+	v.each(i, v.length("x"), func(mask register) {
+		x := v.load(element(xs, i), mask)
+		sum := v.plus(c0, x, v.plus(c1, x, v.plus(c2, x, c3)))
+		v.addTo(sum, weight, v.load(element(ys, i), mask))
+		v.store(element(dst, i), sum, mask)
 	})
 }
 
