@@ -105,8 +105,8 @@ func (at *site) describeType(p *page, w writer, obj *types.TypeName) {
 		}
 		address = at.address(named.Obj())
 	}
+	p.prose(doc) // first, as a long struct would push it out of a tooltip
 	p.code(w.declaration(obj))
-	p.prose(doc)
 	if address == "" { // the link has the methods, of which gonum's types have dozens
 		p.code(w.methods(obj.Type()))
 	}

@@ -32,4 +32,4 @@ func Or[T comparable](vals ...T) (zero T) {
 	return zero
 }
 
-func unordered[T Ordered](x T) bool { return x != x } //nolint:staticcheck // true of NaN
+func unordered[T Ordered](x T) bool { return x != x } // true of NaN alone
