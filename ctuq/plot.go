@@ -39,7 +39,7 @@ func Hist(samples ...any) *Figure { return figure.Hist(samples...) }
 // a phantom or a scan.
 //
 //	Image([]float64{1, 2, 3, 4, 5, 6}, 2, 3).ColorLabel("count")
-func Image(matrix any, shape ...int) *Figure { return figure.Image(matrix, shape...) }
+func Image(matrix any, shape ...any) *Figure { return figure.Image(matrix, shape...) }
 
 // Table starts a table with the given column headings, for AddRow to fill.
 //

@@ -44,7 +44,7 @@ func TestFiguresTakeACallWithItsError(t *testing.T) {
 			t.Errorf("%s gives the error %v, want %v", name, err, want)
 		}
 	}
-	if err := ctuq.Row(ctuq.Star{}.Draw(1)).Err; err != nil {
+	if err := errors.Join(ctuq.Row(ctuq.Star{}.Draw(1)).Err, ctuq.Image(ctuq.LevelSet{}.Draw(1)).Err); err != nil {
 		t.Error(err)
 	}
 }

@@ -112,7 +112,7 @@ func ofBoundary(b *infer.Boundary) (*Figure, error) {
 	if err := near.boundaries([]infer.Boundary{*b}, 0, near.pick(style{width: 1}), ""); err != nil {
 		return nil, err
 	}
-	near.scatter([]shape.Point{b.Center}, style{color: ink, marker: cross{}, radius: 3}, "origin of the rays")
+	near.scatter([]shape.Point{b.Center}, crosses(ink), "origin of the rays")
 	unrolled := deviationPanel(b, nil)
 	unrolled.width, unrolled.keys = 330, deviationKeys(b, 0, false)
 

@@ -222,6 +222,10 @@ func (d drawing) has(text string) bool {
 	return slices.ContainsFunc(d.texts, func(l label) bool { return strings.Contains(l.text, text) })
 }
 
+func (d drawing) where(text string) point {
+	return d.texts[slices.IndexFunc(d.texts, func(l label) bool { return l.text == text })].point
+}
+
 // lightness returns how bright a pixel is, from 0 to 255.
 func lightness(img image.Image, x, y int) int {
 	gray, _ := color.GrayModel.Convert(img.At(x, y)).(color.Gray)

@@ -128,7 +128,7 @@ func regionPanel(r *diag.Region) (*panel, error) {
 	x, y := contour(r.X, r.Y, r.Density, r.Threshold)
 	p.line(x, y, solid(vermilion, 1.2), percent(r.Level)+" HPD region")
 	if len(r.Modes) == 1 {
-		p.scatter([]shape.Point{{X: r.Modes[0].X, Y: r.Modes[0].Y}}, style{color: orange, marker: cross{}, radius: 3}, "its mean")
+		p.scatter([]shape.Point{{X: r.Modes[0].X, Y: r.Modes[0].Y}}, crosses(orange), "its mean")
 		return p, nil
 	}
 	for i, m := range r.Modes {

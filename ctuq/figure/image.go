@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"ctuq/internal/front"
 )
 
 // Image draws a matrix as colours, with row 0 at the top and a colour bar.
@@ -12,12 +14,23 @@ import (
 // The matrix is a slice of rows, a mat.Matrix, or a flat slice with its numbers
 // of rows and columns; a flat slice alone is taken to be square. A raster, a
 // scan or a phantom is drawn in its own coordinates.
-func Image(matrix any, shape ...int) *Figure {
-	f, err := imageFigure(matrix, shape)
+func Image(matrix any, shape ...any) *Figure {
+	f, err := imageFigure(append([]any{matrix}, shape...))
 	return f.check("Image", err)
 }
 
-func imageFigure(v any, shape []int) (*Figure, error) {
+func imageFigure(args []any) (*Figure, error) {
+	args, err := front.Results(args)
+	if err != nil {
+		return new(Figure), err
+	}
+	v, shape := args[0], make([]int, len(args)-1)
+	for i, arg := range args[1:] {
+		var ok bool
+		if shape[i], ok = arg.(int); !ok {
+			return new(Figure), fmt.Errorf("argument %d is %s; only the numbers of rows and columns may follow, and Colormap and CLim set the colours", i+2, kind(arg))
+		}
+	}
 	p, err := pixelsOf(v, shape)
 	if errors.Is(err, errNotNumbers) {
 		if f, ok := Of(v); ok && f.Err != nil {

@@ -112,6 +112,9 @@ func arrange(columns int, values []any) (*Figure, error) {
 	}
 	var cells []picture
 	for _, f := range members {
+		if f.Err != nil {
+			return new(Figure), f.Err
+		}
 		if f = f.clone(); f.picture != nil {
 			cells = append(cells, f.picture)
 		}
@@ -137,10 +140,14 @@ func arrange(columns int, values []any) (*Figure, error) {
 func figuresOf(values []any, depth int) ([]*Figure, error) {
 	var figures []*Figure
 	for i, v := range values {
-		if f, ok := Of(v); ok {
-			if f.Err != nil {
-				return nil, f.Err
+		if members, ok := v.([]*Figure); ok {
+			if slices.Contains(members, nil) {
+				return nil, fmt.Errorf("figure %d of the slice is nil", slices.Index(members, nil))
 			}
+			figures = append(figures, members...)
+			continue
+		}
+		if f, ok := Of(v); ok {
 			figures = append(figures, f)
 			continue
 		}

@@ -24,7 +24,7 @@ import (
 //   - the result of a fit, and one boundary of it;
 //   - the paper's regions, posteriors, modes and sampled pixels;
 //   - a gonum plot or matrix;
-//   - a Figure, as itself.
+//   - a Figure as itself, and a slice of them side by side.
 //
 // If v is such a value but cannot be drawn, the figure's Err says why.
 func Of(v any) (*Figure, bool) {
@@ -58,6 +58,10 @@ func draft(v any) (*Figure, error) {
 	switch v := pointerTo(v).(type) {
 	case *Figure:
 		return v, nil
+	case []*Figure:
+		if len(v) > 0 {
+			return arrange(3, []any{v})
+		}
 	case *plot.Plot:
 		return newFigure(&gonumPlot{*v}), nil
 	case *field.Matern:

@@ -123,7 +123,7 @@ func overlay(p *panel, v any, l look) error {
 	}
 	if points, ok := v.([]shape.Point); ok {
 		if !l.styled {
-			l.style = style{marker: cross{}, radius: 3}
+			l.style = crosses(l.style.color)
 		}
 		p.planar()
 		p.scatter(points, p.pick(l.style), l.label(0))
@@ -160,7 +160,7 @@ func (s style) among(n int, v any) style {
 // merge adds what q shows. A name replaces that of q's first series.
 func (p *panel) merge(q *panel, l look) error {
 	switch {
-	case l.styled:
+	case l.styled || l.colored:
 		return errors.New("a format cannot restyle a whole figure; give it where the series is drawn")
 	case len(p.layers) == 0 && p.image == nil:
 		title := p.title

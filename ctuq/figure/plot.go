@@ -28,9 +28,9 @@ import (
 // be a func(float64) float64, or a mat.Matrix, which gives a line for each column.
 //
 // A string after a series names it in the legend, unless it is a format: a line
-// ("-", "--", ":", "-."), a marker ("o", ".", "+", "^", "s", "x") or both, with
-// an optional colour (b, g, r, c, m, y, k, w). A lone letter other than "o" is
-// a name, so write "r-" for a red line.
+// ("-", "--", ":", "-."), a marker ("o", ".", "+", "^", "s", "x") and a colour
+// (b, g, r, c, m, y, k, w), or any of these. A colour may also be a word, such as
+// "red". Alone, "x", "y" and "s" are names; Legend gives any other.
 func Plot(series ...any) *Figure {
 	series, err := front.Results(series)
 	if err != nil {
@@ -100,9 +100,10 @@ func (f *Figure) addSeries(call string, base style, args []any) *Figure {
 
 // A look is what the strings after a series ask for.
 type look struct {
-	labels []string
-	style  style
-	styled bool // a format was given
+	labels  []string
+	style   style
+	styled  bool // a line or marker was given
+	colored bool // a colour was given
 }
 
 // read takes the strings at the start of args, and returns the rest.
@@ -113,8 +114,13 @@ func (l *look) read(args []any) []any {
 			continue
 		}
 		text := reflect.ValueOf(args[0]).String()
-		if s, ok := parseStyle(text); ok && !l.styled {
-			l.style, l.styled = s, true
+		if c, ok := namedColor(text); ok && text != "y" && !l.colored {
+			l.style.color, l.colored = c, true
+		} else if s, ok := parseStyle(text); ok && !l.styled {
+			if l.colored && s.color.A == 0 {
+				s.color = l.style.color
+			}
+			l.style, l.styled, l.colored = s, true, s.color.A > 0
 		} else {
 			l.labels = append(l.labels, text)
 		}
@@ -159,6 +165,9 @@ func parseSeries(args []any, base style) ([]series, error) {
 	args, err := front.Results(args)
 	if err != nil {
 		return nil, err
+	}
+	if len(args) > 2 && !slices.ContainsFunc(args, func(v any) bool { _, ok := number(reflect.ValueOf(v)); return !ok }) {
+		return nil, fmt.Errorf("got %d single numbers; a series is one slice, such as []float64{1, 2, 3}", len(args))
 	}
 	var all []series
 	var x []float64

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"image/color"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -43,6 +44,40 @@ func TestPlotPutsPointsWhereTheAxesSay(t *testing.T) {
 		t.Run(name, func(t *testing.T) { wantPoints(t, read(t, f).series(t, blue, false), want, 0.005) })
 	}
 	wantPoints(t, read(t, Plot([]float64{3, -1, 2})).series(t, blue, false), []point{{0, 3}, {1, -1}, {2, 2}}, 0.005)
+}
+
+func TestStringsAreFormatsOrNames(t *testing.T) {
+	for _, c := range []struct {
+		texts   []any
+		color   color.NRGBA
+		markers bool
+		name    string
+	}{
+		{[]any{"r"}, vermilion, false, ""},
+		{[]any{"green", "o", "leaf"}, green, true, "leaf"},
+		{[]any{"o", "k"}, ink, true, ""},
+		{[]any{"g--", "r"}, green, false, "r"},
+		{[]any{"y"}, blue, false, "y"},
+		{[]any{"x", "y."}, orange, true, "x"},
+	} {
+		d := read(t, Plot(append([]any{[]float64{1, 3, 2}}, c.texts...)...))
+		first := d.paths[slices.IndexFunc(d.paths, func(s stroke) bool { return s.color != hex(gridColor) && s.color != hex(paperColor) })]
+		name := d.texts[len(d.texts)-1].text
+		if strings.ContainsAny(name, "0123456789") {
+			name = ""
+		}
+		if first.color != hex(c.color) || first.filled != c.markers || name != c.name {
+			t.Errorf("%q drew in %s, with markers %t and the name %q", c.texts, first.color, first.filled, name)
+		}
+	}
+}
+
+func TestSliceOfFiguresIsAGrid(t *testing.T) {
+	figures := []*Figure{Plot([]int{1, 2}).Title("first"), Plot([]int{2, 1}).Title("second")}
+	read(t, of(t, figures).Panel(1)).wantTexts(t, "second")
+	if row, column := read(t, Row(figures)), read(t, Grid(1, figures)); row.where("second").y != row.where("first").y || column.where("second").y <= column.where("first").y {
+		t.Error("a row's titles are not level, or a column's are")
+	}
 }
 
 func TestFigureCopiesItsNumbers(t *testing.T) {
@@ -219,7 +254,10 @@ func TestWrongCallsSayWhatToDo(t *testing.T) {
 		{Plot([]float64{}), "empty"},
 		{Plot(nil), "is nil"},
 		{Plot("name", y), "follows its series"},
-		{Plot(y, "a", "b"), "2 names"},
+		{Plot(y, "one", "two"), "2 names"},
+		{Plot(1, 2, 3), "[]float64{1, 2, 3}"},
+		{Image([]int{1}, "gray"), "Colormap"},
+		{Row([]*Figure{nil}), "is nil"},
 		{Plot(math.Sin), "Linspace"},
 		{Plot(map[int]int{}), "map[int]int"},
 		{Plot(y).XLim(1, 1), "two different"},

@@ -86,9 +86,19 @@ func (x cross) DrawGlyph(c *draw.Canvas, s draw.GlyphStyle, at vg.Point) {
 		[]vg.Point{at.Sub(arm), at.Add(arm)}, []vg.Point{at.Sub(other), at.Add(other)})
 }
 
+// namedColor returns the nearest of our colours to a letter or word of MATLAB and matplotlib.
+func namedColor(name string) (color.NRGBA, bool) {
+	c, ok := map[string]color.NRGBA{
+		"b": blue, "g": green, "r": vermilion, "c": sky, "m": purple, "y": orange, "k": ink, "w": paperColor,
+		"blue": blue, "green": green, "red": vermilion, "cyan": sky, "magenta": purple, "purple": purple,
+		"yellow": orange, "orange": orange, "black": ink, "gray": grey, "grey": grey,
+	}[name]
+	return c, ok
+}
+
 // parseStyle reads a format in the manner of MATLAB and matplotlib: a line, a
-// marker or both, with a colour letter first or last. A lone letter other than
-// "o" is not a format, because "x", "y" and "r" are likely names of a series.
+// marker or both, with a colour letter first or last. Alone, "x" and "s" are
+// more likely names of a series.
 func parseStyle(format string) (s style, ok bool) {
 	if len(format) > 4 || format == "x" || format == "s" {
 		return s, false
@@ -101,9 +111,7 @@ func parseStyle(format string) (s style, ok bool) {
 	if len(letter) > 1 || len(marker) > 1 || marker+line == "" {
 		return s, false
 	}
-	s.color = map[string]color.NRGBA{
-		"b": blue, "g": green, "r": vermilion, "c": sky, "m": purple, "y": orange, "k": ink, "w": paperColor,
-	}[letter]
+	s.color, _ = namedColor(letter)
 	if line != "" {
 		s.width, s.dashes = lineWidth, map[string][]vg.Length{"--": dashed, ":": dotted, "-.": dashDot}[line]
 	}
