@@ -27,6 +27,7 @@ DEFAULTS = {
     r"[-+*/()\s\d_.eE]*\d[-+*/()\s\d_.eE]*": "float64",
     r"([\w.\[\]]+)\{.*\}": r"\1",
 }
+SCALARS = {bool: "bool", int: "int", float: "float64", str: "string"}  # a bool is an int too
 CONSTANT = "const "  # before the type of a parameter that cannot be assigned to
 
 
@@ -69,11 +70,11 @@ def declarations(source: str, keyword: str = "") -> Iterator[Parameter]:
 
 def guess(values: Sequence[Any]) -> str:
     """Return the narrowest Go type that holds all the values."""
-    for kinds, name in [({bool}, "bool"), ({int}, "int"), ({int, float}, "float64"), ({str}, "string")]:
-        if values and all(
-            next((k for k in (bool, int, float, str) if isinstance(v, k)), None) in kinds for v in values
-        ):
-            return name
+    scalars = {next((name for kind, name in SCALARS.items() if isinstance(v, kind)), "") for v in values}
+    if scalars == {"int", "float64"}:
+        return "float64"
+    if len(scalars) == 1 and "" not in scalars:
+        return scalars.pop()
     if values and all(isinstance(v, list | tuple) for v in values):
         return "[]" + guess([element for v in values for element in v])
     if values and all(isinstance(v, dict) for v in values):

@@ -72,7 +72,6 @@ func isFree(source, name string) bool {
 			if err != nil {
 				continue
 			}
-			//nolint:staticcheck // a syntactic answer is wanted, and go/types needs the whole session
 			used = used || slices.ContainsFunc(file.Unresolved, func(id *ast.Ident) bool { return id.Name == name })
 		}
 	}

@@ -106,7 +106,8 @@ func (c *client) receive() (frames []string) {
 		return b
 	}
 	for more := true; more; {
-		flags, size := read(1)[0], uint64(0)
+		var size uint64
+		flags := read(1)[0]
 		if flags&2 != 0 {
 			size = binary.BigEndian.Uint64(read(8))
 		} else {

@@ -11,6 +11,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -49,6 +50,7 @@ func Main(encoded string) error {
 	signal.Reset(syscall.SIGTERM)
 
 	w := &worker{mode: settings.Mode, marker: settings.Marker}
+	defer runtime.KeepAlive([]*os.File{os.Stdin, os.Stderr}) // replaced below, but not to be closed
 	w.takeFiles(settings.Files)
 	if os.Args = settings.Args; len(os.Args) == 0 {
 		os.Args = []string{"ctuq"}
@@ -71,12 +73,9 @@ func Main(encoded string) error {
 	return nil
 }
 
-// runtimeStderr keeps the file of the process's own standard error from being closed.
-var runtimeStderr *os.File
-
 func (w *worker) takeFiles(handles []uintptr) {
 	w.conn = link.NewConn(inherit(handles[link.Requests], "requests"), inherit(handles[link.Events], "events"))
-	runtimeStderr, os.Stderr = os.Stderr, inherit(handles[link.Stderr], "/dev/stderr")
+	os.Stderr = inherit(handles[link.Stderr], "/dev/stderr")
 	log.SetOutput(os.Stderr)
 	w.marked = []*os.File{inherit(handles[link.StdoutMarks], "marks"), inherit(handles[link.StderrMarks], "marks")}
 }
