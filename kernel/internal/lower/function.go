@@ -19,6 +19,7 @@ type function struct {
 	values    map[ssa.Value][]rt.Var // several for a tuple
 	constants map[constantKey]rt.Var
 	site      rt.Site
+	bounds    []token.Pos // of its statements
 
 	text    strings.Builder
 	pending []rt.Instruction // helpers for the next step
@@ -32,6 +33,7 @@ func (l *lowering) newFunction(name string) *function {
 func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	f := l.newFunction(traceName(fn))
 	f.locate(fn.Pos())
+	f.bounds = statementBounds(fn)
 	f.code.Wrapper = isWrapper(fn)
 	for _, v := range fn.FreeVars {
 		f.code.Params = append(f.code.Params, f.value(v))
@@ -125,7 +127,7 @@ func (f *function) block(b *ssa.BasicBlock) {
 		fmt.Fprintf(&f.text, "b%d:\n", b.Index)
 		f.bare = true
 	}
-	instructions := inCompilersOrder(b)
+	instructions := f.inCompilersOrder(b)
 	for i, instruction := range instructions {
 		f.locate(instruction.Pos())
 		switch instruction := instruction.(type) {
@@ -152,7 +154,7 @@ func (f *function) block(b *ssa.BasicBlock) {
 // condition returns the comparison that comes just before branch and serves it alone, or nil.
 func (f *function) condition(before []ssa.Instruction, branch *ssa.If) *ssa.BinOp {
 	op, ok := branch.Cond.(*ssa.BinOp)
-	if ok && len(before) > 0 && before[len(before)-1] == op && len(*op.Referrers()) == 1 && isFlat(f.typeOf(op.X.Type())) {
+	if ok && len(before) > 0 && before[len(before)-1] == op && len(users(op)) == 1 && isFlat(f.typeOf(op.X.Type())) {
 		return op
 	}
 	return nil

@@ -14,7 +14,7 @@ import (
 func (f *function) instruction(instruction ssa.Instruction) {
 	typeOf := func(v ssa.Value) *rt.Type { return f.typeOf(v.Type()) }
 	switch in := instruction.(type) {
-	case *ssa.Phi, *ssa.Extract, *ssa.DebugRef:
+	case *ssa.Phi, *ssa.Extract:
 	case *ssa.BinOp:
 		f.binary(in)
 	case *ssa.UnOp:
@@ -97,16 +97,27 @@ func (f *function) instruction(instruction ssa.Instruction) {
 	case *ssa.RunDefers:
 		f.do(rt.RunDeferred)
 	case *ssa.Return:
-		for i, v := range in.Results {
-			f.do(rt.Move(f.code.Results[i], typeOf(v), f.value(v)))
-		}
-		f.write("return")
+		f.leave(in)
 	case *ssa.Panic:
 		f.panicking(in)
 		f.write("return")
 	default:
 		f.refuse("ctuq cannot run this: unknown instruction %s", in)
 	}
+}
+
+func (f *function) leave(in *ssa.Return) {
+	// SSA form runs no deferred calls if only the body of a loop over a function defers
+	// them. They may set the results, which the block for recovery reads afresh.
+	if end := in.Parent().Recover; end != nil && in.Block() != end {
+		f.do(rt.RunDeferred)
+		f.write("goto b%d", end.Index)
+		return
+	}
+	for i, v := range in.Results {
+		f.do(rt.Move(f.code.Results[i], f.typeOf(v.Type()), f.value(v)))
+	}
+	f.write("return")
 }
 
 // commaOK returns the variables of a value that may come with a boolean.

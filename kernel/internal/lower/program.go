@@ -47,7 +47,7 @@ func (l *lowering) build() *ssa.Package {
 	for _, file := range l.Files {
 		needs.syntax(file, l.Info)
 	}
-	l.program = ssa.NewProgram(l.Fset, ssa.InstantiateGenerics|ssa.BareInits)
+	l.program = ssa.NewProgram(l.Fset, ssa.InstantiateGenerics|ssa.BareInits|ssa.GlobalDebug)
 	var main *ssa.Package
 	for pkg, stub := range needs.stubs {
 		files := []*ast.File{{Decls: stub.decls}}

@@ -148,7 +148,7 @@ func (pr printer) pointer(p place) {
 	switch {
 	case !slices.Contains(kinds, p.typ.Kind()) || !strings.ContainsRune("vpbodxX", pr.verb):
 		pr.write("%!", string(pr.verb), "(", p.typ.name, "=")
-		printer{state: pr.state, verb: 'v', format: "%v"}.print(p, 0, false)
+		printer{state: pr.state, verb: 'v', format: fmt.FormatString(pr.state, 'v')}.print(p, 0, false)
 		pr.write(")")
 	case pr.syntax && p.isNil():
 		pr.write("(", p.typ.name, ")(nil)")

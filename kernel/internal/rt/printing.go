@@ -43,14 +43,14 @@ func preparePrintf(args []reflect.Value) {
 }
 
 // adaptFormat rewrites the directives for which fmt would look at a box itself: %T, %p,
-// and a * for a width or precision.
+// and a * for a width or precision. It also writes out the complaint about extra operands.
 func adaptFormat(format string, operands []any) (string, []any) {
-	if !strings.ContainsAny(format, "Tp*") {
+	if !slices.ContainsFunc(operands, isBox) {
 		return format, operands
 	}
 	operands = slices.Clone(operands)
 	var out strings.Builder
-	next, inDirective := 0, false
+	next, inDirective, indexed := 0, false, false
 	take := func() (box, bool) {
 		if next++; next < 1 || next > len(operands) {
 			return box{}, false
@@ -66,7 +66,7 @@ func adaptFormat(format string, operands []any) (string, []any) {
 		case c == '[':
 			index, _, _ := strings.Cut(format[1:], "]")
 			if n, err := strconv.Atoi(index); err == nil {
-				next = n - 1
+				next, indexed = n-1, true
 			}
 		case c == '*':
 			if b, ok := take(); ok {
@@ -83,7 +83,28 @@ func adaptFormat(format string, operands []any) (string, []any) {
 		out.WriteString(text)
 		format = format[size:]
 	}
+	if !indexed && !inDirective && next < len(operands) {
+		out.WriteString("%%!(EXTRA ")
+		for _, extra := range operands[next:] {
+			if extra == nil {
+				out.WriteString("%v, ")
+			} else {
+				out.WriteString(strings.ReplaceAll(typeName(extra), "%", "%%") + "=%v, ")
+			}
+		}
+		return strings.TrimSuffix(out.String(), ", ") + ")", operands
+	}
 	return out.String(), operands
+}
+
+func isBox(v any) bool {
+	_, ok := unbox(v)
+	return ok
+}
+
+func typeName(v any) string {
+	t, _ := unwrap(v)
+	return t.name
 }
 
 // prepareScan lets fmt scan into a user's type, as into its underlying type.
