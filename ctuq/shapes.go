@@ -29,6 +29,9 @@ type (
 	//	Polygon{X: []float64{0, 0.4, 0}, Y: []float64{0, 0, 0.3}}.Area()
 	Polygon = shape.Polygon
 
+	// A Raster is a square image centred on the origin, as from [FBP] or a prior's Draw.
+	Raster = shape.Raster
+
 	// Star is the prior on inclusions whose boundary lies Size·exp ξ(θ) from a centre,
 	// for a [Matern] field ξ on the circle. A cell shows it as a few of its draws.
 	//

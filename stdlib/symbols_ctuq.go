@@ -88,6 +88,7 @@ var ctuqTables = []table{
 		{"RWM", (*ctuq_ctuq.RWM)(nil), false},
 		{"Radon", (*ctuq_ctuq.Radon)(nil), false},
 		{"RankPlot", ctuq_ctuq.RankPlot, false},
+		{"Raster", (*ctuq_ctuq.Raster)(nil), false},
 		{"Region", (*ctuq_ctuq.Region)(nil), false},
 		{"Regions", (*ctuq_ctuq.Regions)(nil), false},
 		{"Result", (*ctuq_ctuq.Result)(nil), false},
