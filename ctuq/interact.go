@@ -11,8 +11,8 @@ import (
 
 // A Slider sets one argument of the function given to [Interact].
 //
-//	Slider{Name: "γ", Min: 1, Max: 4, Value: 2}
-//	Slider{Name: "noise", Min: 0.001, Max: 0.1, Log: true}
+//	gamma := Slider{Name: "γ", Min: 1, Max: 4, Value: 2}
+//	noise := Slider{Name: "noise", Min: 0.001, Max: 0.1, Log: true}
 type Slider struct {
 	// Name labels the slider.
 	Name string

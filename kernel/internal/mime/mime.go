@@ -8,8 +8,11 @@ import (
 	"image"
 	"image/png"
 	"reflect"
+	"slices"
+	"strings"
 
 	"ctuq/ctuq/figure"
+	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/wire"
 )
 
@@ -19,6 +22,9 @@ func Text(s string) wire.Bundle { return wire.Bundle{"text/plain": s} }
 // Of returns the outputs that show v, each with a plain-text form. There is one,
 // or two for a picture with tables under it: a client shows one form of each output.
 func Of(v any) ([]wire.Bundle, error) {
+	if results, ok := v.(cell.Tuple); ok && slices.ContainsFunc(results, isRich) {
+		return ofEach(results)
+	}
 	bundles, err := rich(v)
 	if bundles == nil && err == nil {
 		bundles = []wire.Bundle{Text(Plain(v))}
@@ -28,8 +34,21 @@ func Of(v any) ([]wire.Bundle, error) {
 
 // Plain returns the plain-text form of v, without drawing it.
 func Plain(v any) string {
+	if results, ok := v.(cell.Tuple); ok {
+		texts, separator := make([]string, len(results)), " "
+		for i, v := range results {
+			texts[i] = Plain(v)
+		}
+		if slices.ContainsFunc(results, isRich) {
+			separator = "\n"
+		}
+		return strings.Join(texts, separator)
+	}
 	if isNil(v) {
 		return "<nil>"
+	}
+	if _, prints := v.(fmt.Stringer); !prints && reflect.ValueOf(v).Kind() == reflect.Func {
+		return "a function; add its arguments in ( ) to call it, or put ? before its name for help"
 	}
 	if f, ok := figure.Of(v); ok {
 		return f.String()
@@ -42,7 +61,32 @@ func Plain(v any) string {
 
 func isNil(v any) bool {
 	r := reflect.ValueOf(v)
-	return r.Kind() == reflect.Pointer && r.IsNil()
+	return (r.Kind() == reflect.Pointer || r.Kind() == reflect.Func) && r.IsNil()
+}
+
+// isRich reports whether v has more than a plain-text form.
+func isRich(v any) bool {
+	if isNil(v) {
+		return false
+	}
+	switch v.(type) {
+	case figure.Markdown, figure.HTML, figure.LaTeX, image.Image:
+		return true
+	}
+	_, ok := figure.Of(v)
+	return ok
+}
+
+// ofEach shows the results of a call one under another.
+func ofEach(results cell.Tuple) (all []wire.Bundle, err error) {
+	for _, v := range results {
+		bundles, err := Of(v)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, bundles...)
+	}
+	return all, nil
 }
 
 // rich returns nil for a value that has only a plain-text form.

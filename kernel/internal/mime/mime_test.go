@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/figure"
+	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/wire"
 )
 
@@ -39,6 +40,13 @@ func TestForms(t *testing.T) {
 	}
 }
 
+func TestEachResultOfACallIsShown(t *testing.T) {
+	bundles, err := Of(cell.Tuple{figure.Markdown("a"), 2})
+	if err != nil || len(bundles) != 2 || bundles[0]["text/markdown"] != "a" || bundles[1]["text/plain"] != "2" {
+		t.Errorf("got %v, %v", bundles, err)
+	}
+}
+
 func TestPlainValues(t *testing.T) {
 	cycle := []any{nil}
 	cycle[0] = cycle
@@ -53,6 +61,8 @@ func TestPlainValues(t *testing.T) {
 		{(*image.Gray)(nil), "<nil>"},
 		{(*mat.Dense)(nil), "<nil>"},
 		{make([]int, 1000), "[0 0 0 0 0 … 0 0 0 0 0] (1000 elements)"},
+		{cell.Tuple{1, "a", false}, "1 a false"},
+		{(func())(nil), "<nil>"},
 		{cycle, "[[[[[[…]]]]]]"},
 	} {
 		bundles, err := Of(c.value)

@@ -62,6 +62,7 @@ func (e *execution) run(ctx context.Context) error {
 	}
 	value, shown, err := e.session.Run(ctx, e.Name, code)
 	stop()
+	explainShellEscape(code, err)
 	if err != nil || !shown || e.Silent {
 		return err
 	}

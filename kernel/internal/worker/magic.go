@@ -3,6 +3,7 @@ package worker
 import (
 	"cmp"
 	_ "embed"
+	"errors"
 	"fmt"
 	"go/scanner"
 	"go/token"
@@ -12,6 +13,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/link"
 	"ctuq/kernel/internal/mime"
 	"ctuq/kernel/internal/wire"
@@ -33,8 +35,8 @@ var (
 
 // splitCommands takes the commands from the top of a cell. They leave blanks, so that
 // errors in the rest have their true line and column.
-func splitCommands(cell string) (commands []command, code string, err error) {
-	code = cell
+func splitCommands(text string) (commands []command, code string, err error) {
+	code = text
 	for {
 		start := firstToken(code)
 		line, _, _ := strings.Cut(code[start:], "\n")
@@ -90,6 +92,14 @@ func misplacedMagic(code string) error {
 		previous = tok
 	}
 	return nil
+}
+
+// explainShellEscape adds a line to the error of a cell such as "!ls". It is not refused
+// before, as "!done" is Go.
+func explainShellEscape(code string, err error) {
+	if e, ok := errors.AsType[*cell.Error](err); ok && e.Name == "CompileError" && strings.HasPrefix(code[firstToken(code):], "!") {
+		e.Traceback = append(e.Traceback, `! means "not" in Go, and runs no shell command; use a terminal, or the package os/exec`)
+	}
 }
 
 func usageError(format string, args ...any) error {
