@@ -165,9 +165,10 @@ func (r rule) draw(v view) {
 type tag struct {
 	x, y float64
 	text string
-	// If it would cover more than clear about the point, it stands beyond reach instead.
+	// The least and greatest distance from the point to the outline of what it names.
+	// It stands beside a shape that it would hide.
 	clear, reach float64
-	optional     bool // leave it out rather than move it
+	optional     bool // leave it out unless it fits inside
 }
 
 func (t tag) extend(x, y *extent) {
@@ -184,8 +185,11 @@ func (t tag) draw(v view) {
 			if t.optional {
 				return
 			}
-			aside := (unit*vg.Length(t.reach) + radius + 1) / math.Sqrt2
-			p = p.Add(vg.Point{X: aside, Y: aside})
+			// Beyond the reach of a long, thin shape it would seem to name a neighbour.
+			if reach := unit * vg.Length(t.reach); reach < 2*radius {
+				aside := (reach + radius) / math.Sqrt2
+				p = p.Add(vg.Point{X: aside, Y: aside})
+			}
 		}
 		dots(faded(paperColor, 0.8), radius).mark(&v.Canvas, p)
 		size.write(v, ink, vg.Point{X: p.X, Y: p.Y - size.middle()}, alignCenter, t.text)
