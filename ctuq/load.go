@@ -28,7 +28,7 @@ func Load(path string, format ...Format) *Scan { return scanOrError(data.Load(pa
 // may be a [][]float64 or a mat.Matrix with a view in each row, or a []float64, view
 // after view, if the Format lists the Angles.
 //
-//	NewScan(rows, Format{Arc: 180, Pitch: 0.02})
+//	NewScan(mat.NewDense(scan.Views, scan.Bins, scan.Data), Format{Arc: 180, Pitch: 0.02})
 func NewScan(readings any, format ...Format) *Scan {
 	matrix, err := readingsMatrix(readings, format)
 	if err != nil {

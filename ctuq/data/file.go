@@ -127,7 +127,7 @@ func readLimited(r io.Reader) ([]byte, error) {
 func (f *file) startsWith(magic string) bool { return bytes.HasPrefix(f.head, []byte(magic)) }
 
 func (f *file) isText() bool {
-	return table.IsText(f.head) && !f.startsWith("MATLAB 5.0 MAT-file") && !f.startsWith(npy.Magic)
+	return table.IsText(f.head) && !f.startsWith(hdf5Magic) && !f.startsWith("MATLAB 5.0 MAT-file") && !f.startsWith(npy.Magic)
 }
 
 func (f *file) text() ([]byte, error) {

@@ -32,7 +32,7 @@ func (l *loader) field(kind, given string, usualName *regexp.Regexp, bins int, c
 		if !ok {
 			return nil, nil
 		}
-		l.note("The %s field is the array %q.", kind, a.Name)
+		l.note("the %s field is the array %q", kind, a.Name)
 		given = a.Name
 	}
 	values, err := l.givenField(given, usualName, bins, c)

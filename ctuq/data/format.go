@@ -34,6 +34,8 @@ type Format struct {
 	Values     string // "intensity", "attenuation", or "auto" (the default) to tell from the data
 	Flat, Dark string // the open-beam and dark fields: a file, an array in the scan's file, or a number
 
+	KeepStripes bool // neither mask nor subtract what is the same in every view
+
 	Var       string      // the array to read, in a file that has several
 	Slice     param.Value // the slice to read from a stack, counted from 0
 	SliceAxis param.Value // the axis along which the slices lie: 0, 1 or 2

@@ -35,7 +35,7 @@ func (l *loader) listedAngles() (angles []float64, err error) {
 		}
 		// Nobody scans an arc of 6°, and a file's own angles come without a unit.
 		radians = radians || slices.Max(angles)-slices.Min(angles) < 2*math.Pi+0.2 && !strings.Contains(strings.ToLower(origin), "deg")
-		l.note("The angles are from %s, in %s.", origin, map[bool]string{false: "degrees", true: "radians"}[radians])
+		l.note("the angles are from %s, in %s", origin, map[bool]string{false: "degrees", true: "radians"}[radians])
 	}
 	for i, angle := range angles {
 		if !finite(angle) {
@@ -119,7 +119,7 @@ func (l *loader) viewAngles(listed []float64, s sinogram) ([]float64, error) {
 	}
 	if arc == 0 {
 		arc = 180
-		l.note("No angles were given, so the %d views are taken to span 180°.", s.views)
+		l.note("no angles were given, so the %d views are taken to span 180°", s.views)
 	}
 	angles := make([]float64, s.views)
 	for i := range angles {
@@ -145,7 +145,7 @@ func (l *loader) detector(bins int) (tomo.Radon, error) {
 		return r, errors.New("a fan beam needs the width of a bin, in the unit of its distances; give --pitch (Format.Pitch)")
 	default:
 		r.Pitch = 2 / float64(bins)
-		l.note("No pitch was given, so lengths are in halves of the detector's width.")
+		l.note("no pitch was given, so lengths are in halves of the detector's width")
 	}
 	return r, nil
 }
@@ -156,11 +156,11 @@ func (l *loader) carriedGeometry(r *tomo.Radon) {
 	fan := tomo.Fan{Source: l.source.scalar("distanceSourceOrigin"), Detector: l.source.scalar("distanceSourceDetector")}
 	if r.Fan == (tomo.Fan{}) && fan.Source != 0 && fan.Detector != 0 {
 		r.Fan = fan
-		l.note("The fan beam is from the file: %g from source to axis, %g to the detector.", fan.Source, fan.Detector)
+		l.note("the fan beam is from the file: %g from source to axis, %g to the detector", fan.Source, fan.Detector)
 	}
 	pitch := cmp.Or(l.source.scalar("pixelSizePost"), l.source.scalar("pitch"))
 	if r.Pitch == 0 && pitch != 0 {
 		r.Pitch = pitch
-		l.note("The pitch is from the file: %g.", pitch)
+		l.note("the pitch is from the file: %g", pitch)
 	}
 }

@@ -129,9 +129,10 @@ func (l *loader) load() (*tomo.Scan, error) {
 	if err := l.toAttenuations(s, c); err != nil {
 		return nil, err
 	}
+	l.mendStripes(s, r.Axis.Or(float64(r.Bins-1)/2))
 	if l.Convention == skimage && r.Pitch != 1 {
 		floats.Scale(r.Pitch, s.values)
-		l.note("scikit-image sums over pixels, so the readings were multiplied by the pitch.")
+		l.note("scikit-image sums over pixels, so the readings were multiplied by the pitch")
 	}
 	return &tomo.Scan{Radon: r, Data: s.values, Notes: l.notes, Warnings: l.warnings}, nil
 }
@@ -147,7 +148,7 @@ func (l *loader) read(views int) (cut, sinogram, error) {
 		return c, s, err
 	}
 	if c.axis != array.Whole {
-		l.note("Read slice %d along axis %d of the %s stack.", c.index, slices.Index(l.source.Axes(), c.axis), array.Describe(l.source.Shape))
+		l.note("read slice %d along axis %d of the %s stack", c.index, slices.Index(l.source.Axes(), c.axis), array.Describe(l.source.Shape))
 	}
 	if l.columnsAreViews() {
 		s = s.transposed()

@@ -61,8 +61,32 @@ func (l *loader) maskStuckBins(s sinogram) {
 	}
 	if len(stuck) > 0 {
 		s.maskBins(stuck)
-		l.note("Masked %s, the same in every view: %s.", count(len(stuck), "dead bin"), numbers(stuck))
+		l.note("masked %s, the same in every view: %s", count(len(stuck), "dead bin"), numbers(stuck))
 	}
+}
+
+// maskBlankViews masks the few views that read the same in every bin, as one does
+// that the scanner dropped.
+func (l *loader) maskBlankViews(s sinogram) {
+	var blank []int
+	for i := range s.views {
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, v := range s.view(i) {
+			if !math.IsNaN(v) {
+				low, high = min(low, v), max(high, v)
+			}
+		}
+		if low == high {
+			blank = append(blank, i)
+		}
+	}
+	if len(blank) == 0 || len(blank) > s.views/4 {
+		return
+	}
+	for _, i := range blank {
+		maskIf(s.view(i), finite)
+	}
+	l.note("masked %s, the same in every bin: %s", count(len(blank), "blank view"), numbers(blank))
 }
 
 // maskDark masks the intensities that have no logarithm. A bin that often reads zero
@@ -78,7 +102,7 @@ func (l *loader) maskDark(s sinogram) {
 		}
 	}
 	if n := maskIf(s.values, func(v float64) bool { return v <= 0 }); n > 0 {
-		l.note("Masked %s of zero intensity or less.", count(n, "reading"))
+		l.note("masked %s of zero intensity or less", count(n, "reading"))
 	}
 	var dead []int
 	for j := 1; j < s.bins-1; j++ {
@@ -89,7 +113,7 @@ func (l *loader) maskDark(s sinogram) {
 	}
 	if len(dead) > 0 {
 		s.maskBins(dead)
-		l.note("Masked all of %s, often zero: %s.", count(len(dead), "dead bin"), numbers(dead))
+		l.note("masked all of %s, often zero: %s", count(len(dead), "dead bin"), numbers(dead))
 	}
 }
 
@@ -117,7 +141,7 @@ func (l *loader) maskDropouts(s sinogram) {
 		}
 	}
 	if n > 0 {
-		l.note("Masked %s of exactly zero inside the object's shadow.", count(n, "reading"))
+		l.note("masked %s of exactly zero inside the object's shadow", count(n, "reading"))
 	}
 }
 

@@ -47,7 +47,7 @@ func newSource(f *file, name string) (*source, error) {
 		return nil, err
 	}
 	if name == "" && len(all) > 1 {
-		s.notes = append(s.notes, fmt.Sprintf("Read the array %q.", s.Name))
+		s.notes = append(s.notes, fmt.Sprintf("read the array %q", s.Name))
 	}
 	return s, nil
 }
@@ -63,10 +63,10 @@ func textSource(f *file) (*source, error) {
 	}
 	s := &source{Array: array.Of("", []int{t.Rows, t.Columns}, t.Values), table: t}
 	if t.ColumnLabels != nil {
-		s.notes = append(s.notes, "The first row of numbers labels the columns, and is not read as data.")
+		s.notes = append(s.notes, "the first row of numbers labels the columns, and is not read as data")
 	}
 	if t.RowLabels != nil {
-		s.notes = append(s.notes, "The first column of numbers labels the rows, and is not read as data.")
+		s.notes = append(s.notes, "the first column of numbers labels the rows, and is not read as data")
 	}
 	return s, nil
 }

@@ -15,14 +15,6 @@ type sinogram struct {
 
 func (s sinogram) view(i int) []float64 { return s.values[i*s.bins:][:s.bins] }
 
-// column appends the readings of bin j to dst.
-func (s sinogram) column(dst []float64, j int) []float64 {
-	for i := j; i < len(s.values); i += s.bins {
-		dst = append(dst, s.values[i])
-	}
-	return dst
-}
-
 func (s sinogram) transposed() sinogram {
 	return sinogram{s.bins, s.views, array.Transpose(s.values, []int{s.views, s.bins})}
 }

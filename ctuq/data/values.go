@@ -18,7 +18,7 @@ func (l *loader) toAttenuations(s sinogram, c cut) error {
 	case missing == len(s.values):
 		return errors.New("every reading is NaN or infinite; expected numbers")
 	case missing > 0:
-		l.note("Masked %s, NaN or infinite.", count(missing, "reading"))
+		l.note("masked %s, NaN or infinite", count(missing, "reading"))
 	}
 	looksBright := looksLikeIntensity(s)
 	flat, dark, err := l.fields(s.bins, c, looksBright)
@@ -28,11 +28,11 @@ func (l *loader) toAttenuations(s sinogram, c cut) error {
 	bright := l.Values == intensity || flat != nil || dark != nil || l.tellsValues() && looksBright
 	switch {
 	case l.Values == attenuation && looksBright:
-		l.warn("The readings were taken as attenuations, but look like intensities: they are highest at the detector's edges. Try --values intensity.")
+		l.warn("the readings were taken as attenuations, but look like intensities: they are highest at the detector's edges; try --values intensity")
 	case bright && !looksBright && flat == nil:
-		l.warn("The readings were taken as intensities, but look like attenuations: they are not highest at the detector's edges. Try --values attenuation.")
+		l.warn("the readings were taken as intensities, but look like attenuations: they are not highest at the detector's edges; try --values attenuation")
 	case !bright && l.tellsValues():
-		l.note("The readings look like attenuations, so no logarithm was taken.")
+		l.note("the readings look like attenuations, so no logarithm was taken")
 	}
 	l.maskStuckBins(s)
 	if bright {
@@ -40,6 +40,7 @@ func (l *loader) toAttenuations(s sinogram, c cut) error {
 	} else {
 		l.maskDropouts(s)
 	}
+	l.maskBlankViews(s)
 	return l.checkMasked(s)
 }
 
@@ -111,11 +112,11 @@ func (l *loader) takeLogarithm(s sinogram, flat, dark []float64) {
 	if flat == nil {
 		var origin string
 		open, origin = openBeam(s)
-		l.note("The readings are intensities, so the logarithm was taken, with the open beam at %.5g %s.", finiteMean(open), origin)
+		l.note("the readings are intensities, so the logarithm was taken, with the open beam at %.5g %s", finiteMean(open), origin)
 	} else {
 		l.divideByFlat(s, flat, dark)
 		floats.AddConst(1, open)
-		l.note("The readings are intensities, so the logarithm was taken, with the open beam from the flat field.")
+		l.note("the readings are intensities, so the logarithm was taken, with the open beam from the flat field")
 	}
 	for i, beam := range open {
 		view := s.view(i)
@@ -131,7 +132,7 @@ func (l *loader) divideByFlat(s sinogram, flat, dark []float64) {
 		floats.Sub(flat, dark)
 	}
 	if n := maskIf(flat, func(v float64) bool { return !(v > 0) || !finite(v) }); n > 0 {
-		l.note("Masked %s where the flat field is no brighter than the dark.", count(n, "bin"))
+		l.note("masked %s where the flat field is no brighter than the dark", count(n, "bin"))
 	}
 	for i := range s.views {
 		floats.Div(s.view(i), flat)

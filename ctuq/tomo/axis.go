@@ -71,7 +71,8 @@ func (m *moments) axis() (axis, doubt float64) {
 	// The constant term of a series is its product with these weights.
 	weights := sinusoid.remove(slices.Repeat([]float64{1}, len(m.angles)))
 	information := floats.Dot(weights, weights)
-	if information < 1e-6 {
+	const shortestArc = 40 * math.Pi / 180 // over less, a real detector's faults decide
+	if information < 1e-6 || arcOf(m.angles) < shortestArc {
 		return m.middle(), math.Inf(1)
 	}
 	floats.Scale(1/information, weights)
@@ -103,16 +104,7 @@ func (m *moments) firstMoments(center float64) []float64 {
 	if math.IsInf(m.source, 1) {
 		return first
 	}
-	second := m.about(center, 2)
-	cos, sin := wave(m.angles, 2)
-	// The second moment is a + b cos 2θ + c sin 2θ.
-	cc, ss, cs := stat.Variance(cos, nil), stat.Variance(sin, nil), stat.Covariance(cos, sin, nil)
-	yc, ys := stat.Covariance(second, cos, nil), stat.Covariance(second, sin, nil)
-	if det := cc*ss - cs*cs; det > 1e-12 {
-		b, c := (yc*ss-ys*cs)/det, (ys*cc-yc*cs)/det
-		floats.AddScaled(first, 2*c/m.source, cos)
-		floats.AddScaled(first, -2*b/m.source, sin)
-	}
+	floats.AddScaled(first, 1/m.source, derivative(m.angles, m.about(center, 2), 2))
 	return first
 }
 

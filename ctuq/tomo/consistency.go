@@ -5,13 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
 // Inconsistencies returns a warning for each way in which no object could give the
 // scan's readings in its geometry: the sinogram is transposed, the angles are in
-// radians or span another arc, the axis that was given is wrong, or a fan beam turns
-// the other way. Each says what to try.
+// radians or span another arc, the axis that was given is wrong, or the beam is
+// another fan or turns the other way. Each says what to try.
 //
 // Not every wrong geometry can be told. A parallel beam that turns the other way
 // gives the mirror image, and a wrong pitch another scale, with no trace in the
@@ -23,7 +24,7 @@ func Inconsistencies(s *Scan) []string {
 	}
 	// A turn in radians is at most this, and no boundary can be found from so few degrees.
 	if arc := arcOf(r.Angles); 0 < arc && arc < 2*math.Pi+0.5 {
-		return []string{fmt.Sprintf("The angles span only %.3g°. If they are radians, give them in degrees or add --radians (Format.Radians).", arc)}
+		return []string{fmt.Sprintf("the angles span only %.3g°; if they are radians, give them in degrees or add --radians (Format.Radians)", arc)}
 	}
 	m := newMoments(r, s.Data)
 	if m == nil {
@@ -32,8 +33,9 @@ func Inconsistencies(s *Scan) []string {
 	// Each test takes for granted what those before it look for.
 	for _, test := range []func() string{
 		m.checkOrientation,
-		func() string { return m.checkAngles(r) },
-		func() string { return m.checkSense(r, s.Data) },
+		func() string { return m.checkLastView(r, s.Data) },
+		func() string { return m.checkAngles(r, s.Data) },
+		func() string { return m.checkBeam(r, s.Data) },
 		func() string { return m.checkAxis(r, s.Data) },
 	} {
 		if warning := test(); warning != "" {
@@ -58,8 +60,8 @@ func (m *moments) checkOrientation() string {
 	}
 	rows, columns := variation(m.order[0]), variation(m.meanView())
 	if rows > clearly && rows > 3*columns && rows > 3*m.noiseIn(0)/math.Abs(m.mass) {
-		return fmt.Sprintf("The sinogram looks transposed: every view should add up to the same total, but the views' totals vary by %.0f%% "+
-			"and the bins' by only %.1f%%. Try it with and without --transpose (Format.Transpose).", 100*rows, 100*columns)
+		return fmt.Sprintf("the sinogram looks transposed: every view should add up to the same total, but the views' totals vary by %.0f%% "+
+			"and the bins' by only %.1f%%; try it with and without --transpose (Format.Transpose)", 100*rows, 100*columns)
 	}
 	return ""
 }
@@ -86,7 +88,7 @@ func (m *moments) tolerances() (tolerance [3]float64) {
 }
 
 // checkAngles looks for a factor by which the angles would suit the moments better.
-func (m *moments) checkAngles(r Radon) string {
+func (m *moments) checkAngles(r Radon, data []float64) string {
 	const fewestViews = 8
 	arc := arcOf(r.Angles)
 	if len(m.rows) < fewestViews || arc == 0 {
@@ -103,15 +105,15 @@ func (m *moments) checkAngles(r Radon) string {
 	}
 	explains := func(factor float64) bool { return misfit(factor) < min(1, given/2.5) }
 	if arc > 1000 && explains(math.Pi/180) {
-		return fmt.Sprintf("The angles span %.0f°, and look like degrees that were taken for radians. Leave out --radians, or give radians.", arc)
+		return fmt.Sprintf("the angles span %.0f°, and look like degrees that were taken for radians; leave out --radians, or give radians", arc)
 	}
 	if best := bestArc(func(a float64) float64 { return misfit(a / arc) }, len(m.rows)); explains(best / arc) {
-		return fmt.Sprintf("The views do not suit their angles: they seem to span about %.0f°, not %.4g°. Check --angles (Format.Arc), "+
-			"which describes all of the file's views.", best, arc)
+		return fmt.Sprintf("the views do not suit their angles: they seem to span about %.0f°, not %.4g°; check --angles (Format.Arc), "+
+			"which describes all of the file's views", best, arc)
 	}
-	if given > 3 {
-		return "The views do not suit their angles: the centre of mass does not move as a turning object's does. " +
-			"Check the angles and their order, and whether the object moved."
+	if given > 3 && m.checkBeam(r, data) == "" {
+		return "the views do not suit their angles: the centre of mass does not move as a turning object's does; " +
+			"check the angles and their order, and whether the object moved"
 	}
 	return ""
 }
@@ -129,26 +131,50 @@ func bestArc(misfit func(float64) float64, views int) float64 {
 	return minimize(misfit, max(best-step, 1), best+step, 0.25)
 }
 
-// checkSense compares a fan beam's conjugate rays under both senses of rotation.
-func (m *moments) checkSense(r Radon, data []float64) string {
-	const fewestPairs, clearly = 100, 2
-	if !r.isFan() {
+// checkLastView looks for a half or whole turn whose last view repeats the first,
+// though its angle is a step short of that. NumPy's linspace makes such a scan.
+func (m *moments) checkLastView(r Radon, data []float64) string {
+	const clearly = 3
+	arc, n := math.Round(arcOf(r.Angles)*100)/100, r.Views
+	if arc != 360 && (arc != 180 || r.isFan()) || math.Abs(math.Abs(r.Angles[n-1]-r.Angles[0])-arc*float64(n-1)/float64(n)) > angleRounding {
 		return ""
 	}
-	axis, known := r.Axis.Get()
-	if !known {
-		axis, _ = m.axis()
-	}
-	low, high := m.searchRange(axis)
-	given, reversed := newConjugates(r, data, low, high, 1), newConjugates(r, data, low, high, -1)
-	if min(len(given.pairs), len(reversed.pairs)) < fewestPairs {
+	o := newOrbit(r, data)
+	first, second, penultimate, last := o.row(0), o.row(1), o.row(n-2), o.row(n-1)
+	if first == nil || second == nil || penultimate == nil || last == nil {
 		return ""
 	}
-	if given.misfit(given.best(low, high)) > clearly*reversed.misfit(reversed.best(low, high))+m.noise*m.noise/10 {
-		return "The object seems to turn the other way: rays along the same line agree only if the angles change sign. " +
-			"Try them reversed, such as --angles 0:-360 for 0:360 (a negative Format.Arc)."
+	step := min(meanSquare(first, second), meanSquare(penultimate, last))
+	if arc == 180 {
+		first, last = mirrorPair(first, last, r.Axis.Or(m.middle()))
+	}
+	// An object at the end of its swing hardly moves either; but then the stated angles
+	// suit the moments better.
+	scatter := func(factor float64) float64 { return newHarmonics(m.angles, 0, factor).scatter(m.order[1]) }
+	factor := float64(n) / float64(n-1)
+	gap := meanSquare(first, last)
+	repeats := clearly*gap < step && gap < max(clearly*2*m.noise*m.noise, step/20)
+	if repeats && scatter(factor) < 1.05*scatter(1) {
+		return fmt.Sprintf("the last view seems to be %g° on from the first, but its angle is a step short of that; "+
+			"if the scan has both ends, its views span %.7g°, as in --angles 0:%[2]g (Format.Arc)", arc, math.Round(arc*factor*1e4)/1e4)
 	}
 	return ""
+}
+
+func meanSquare(a, b []float64) float64 {
+	d := floats.Distance(a, b, 2)
+	return d * d / float64(len(a))
+}
+
+// mirrorPair returns the mirror image of a about the axis, and b on the same bins.
+func mirrorPair(a, b []float64, axis float64) (mirrored, same []float64) {
+	for j, v := range b {
+		if at := 2*axis - float64(j); 0 <= at && at <= float64(len(a)-1) {
+			i := min(int(at), len(a)-2)
+			mirrored, same = append(mirrored, a[i]+(at-float64(i))*(a[i+1]-a[i])), append(same, v)
+		}
+	}
+	return mirrored, same
 }
 
 // checkAxis compares an axis that was given with the one that the views show.
@@ -159,8 +185,8 @@ func (m *moments) checkAxis(r Radon, data []float64) string {
 	}
 	const halfBin = 0.45 // less is within the rounding of an axis given to a bin
 	if axis, doubt := m.locateAxis(r, data); math.Abs(axis-given) > max(doubt, halfBin) {
-		return fmt.Sprintf("The axis was given as bin %.6g, but the views show it at %.2f. Check --axis (Format.Axis), "+
-			"which counts bins from 0, or leave it out.", given, axis)
+		return fmt.Sprintf("the axis was given as bin %.6g, but the views show it at %.2f; check --axis (Format.Axis), "+
+			"which counts bins from 0, or leave it out", given, axis)
 	}
 	return ""
 }

@@ -75,6 +75,17 @@ func (c conjugates) misfit(axis float64) float64 {
 	return sum / float64(len(c.pairs))
 }
 
+// slack returns how much of the misfit may come from interpolating between views.
+func (c conjugates) slack(axis float64) float64 {
+	sum := 0.0
+	for _, p := range c.pairs {
+		j := int(math.Round(axis)) - p.offset
+		change := (floats.Sum(p.after[j-1:j+2]) - floats.Sum(p.before[j-1:j+2])) / 3
+		sum += math.Abs(p.fraction*(1-p.fraction)) * change * change / 2
+	}
+	return sum / float64(len(c.pairs))
+}
+
 // best returns the axis between low and high at which the pairs agree best.
 func (c conjugates) best(low, high float64) float64 { return minimize(c.misfit, low, high, 0.004) }
 

@@ -90,10 +90,6 @@ func saveSVG(path string, r *infer.Result) error {
 		if !ok {
 			return errors.New("the result has no figure")
 		}
-		svg, err := picture.SVG()
-		if err == nil {
-			_, err = w.Write(svg)
-		}
-		return err
+		return picture.Write(w, "svg")
 	})
 }

@@ -37,7 +37,7 @@ func summaryRows(it item, r *infer.Result, failure error) [][]string {
 		status = "warning"
 	}
 	start := []string{text(it.file), slice, text(it.name + ".json"), status, strconv.Itoa(len(r.Inclusions)), number(r.Noise)}
-	message := []string{text(strings.Join(r.Warnings, " "))}
+	message := []string{text(strings.Join(r.Warnings, " | "))}
 	if len(r.Inclusions) == 0 {
 		return [][]string{slices.Concat(start, blank, message)}
 	}

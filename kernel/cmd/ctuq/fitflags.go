@@ -38,6 +38,7 @@ func (f *fitFlags) define(set *pflag.FlagSet) {
 		choice(&format.Values, "auto", "intensity", "attenuation"))
 	set.StringVar(&format.Flat, "flat", "", "the open-beam `FIELD`: a file, an array in the scan's file, or a number")
 	set.StringVar(&format.Dark, "dark", "", "the dark `FIELD`, likewise")
+	set.BoolVar(&format.KeepStripes, "keep-stripes", false, "neither mask nor subtract what is the same in every view")
 	set.StringVar(&format.Var, "var", "", "the `NAME` of the array to read, in a file that has several")
 	set.Func("slice", "the slice `K` of a stack, from 0; or with --out a range I:J[:STEP]", f.setSlice)
 	set.Func("slice-axis", "the axis `0|1|2` along which a stack's slices lie", known(&format.SliceAxis))

@@ -51,12 +51,14 @@ func Read(content []byte) (*Table, error) {
 	return t, nil
 }
 
-// ReadList reads a list of numbers: a row, a column, or a column after an index.
+// ReadList reads a list of numbers: a row, a column, a column after an index, or a list
+// in brackets.
 func ReadList(content []byte) ([]float64, error) {
 	lines, err := decode(content)
 	if err != nil {
 		return nil, err
 	}
+	lines = unwrap(lines)
 	d := detect(lines)
 	t, err := d.parse(lines)
 	if err == nil && t.Rows == 2 && t.Columns > 2 && isIndex(t.Values[:t.Columns]) {
@@ -77,6 +79,21 @@ func ReadList(content []byte) ([]float64, error) {
 		return nil, fmt.Errorf("the table is %d × %d; expected a single row or column", t.Rows, t.Columns)
 	}
 	return t.Values, nil
+}
+
+// unwrap drops degree signs, and joins into one line a list in brackets as Python or
+// MATLAB prints it.
+func unwrap(lines []line) []line {
+	texts := make([]string, len(lines))
+	for i := range lines {
+		lines[i].text = strings.ReplaceAll(lines[i].text, "°", "")
+		texts[i] = strings.TrimSpace(lines[i].text)
+	}
+	inner, opens := strings.CutPrefix(strings.Join(texts, " "), "[")
+	if inner, closes := strings.CutSuffix(inner, "]"); opens && closes && !strings.Contains(inner, "[") {
+		return []line{{lines[0].number, inner}}
+	}
+	return lines
 }
 
 func (d dialect) parse(lines []line) (*Table, error) {
