@@ -19,7 +19,7 @@ type compilation struct {
 	body     *ast.FuncDecl // its statements
 	parsed   map[*source]*file
 	problems []problem
-	draft    bool // it will not run, and its syntax keeps its order
+	draft    bool // it will not run, and so nothing is added to it or moved
 
 	own       []*declaration         // the cell's
 	again     []*declaration         // of earlier cells, which mention what it redefines
@@ -54,8 +54,14 @@ func (s *Session) newCompilation(src *source) *compilation {
 func (c *compilation) check() {
 	c.importAll()
 	c.own = c.cell.declarations()
-	c.callEntryPoints()
+	if !c.draft {
+		c.findDisplay()
+		c.callEntryPoints()
+	}
 	for _, d := range c.own {
+		if d.kind == kindMethod {
+			d.name = c.baseType(receiverName(d.decl.(*ast.FuncDecl))) + "." + d.ident.Name
+		}
 		if d.isKept() {
 			c.included[d.name] = true
 			c.redefined = append(c.redefined, d.name)
@@ -172,12 +178,10 @@ func (c *compilation) declares(name string) bool {
 // includeRelatives brings a method's type along, since the two are checked together. A
 // field takes the place of an earlier method of its name.
 func (c *compilation) includeRelatives(d *declaration) {
-	if d.kind == kindMethod {
-		receiver, _, _ := strings.Cut(d.name, ".")
-		if def := c.lookup(receiver); def != nil && def.kind == kindType {
-			c.include(def)
-			if named, ok := namedOf(def.object); ok && named.Obj().Pkg() == c.pkg { // through an alias
-				c.include(c.lookup(named.Obj().Name()))
+	if receiver, _, _ := strings.Cut(d.name, "."); d.kind == kindMethod {
+		for _, name := range []string{receiverName(d.decl.(*ast.FuncDecl)), receiver} {
+			if def := c.lookup(name); def != nil && def.kind == kindType {
+				c.include(def)
 			}
 		}
 	}
@@ -194,12 +198,25 @@ func (c *compilation) includeRelatives(d *declaration) {
 	}
 }
 
-func namedOf(obj types.Object) (*types.Named, bool) {
-	if obj == nil {
-		return nil, false
+// baseType returns the name of the type that a receiver names, perhaps through aliases.
+func (c *compilation) baseType(name string) string {
+	for range c.own { // bounds a cycle
+		i := slices.IndexFunc(c.own, func(d *declaration) bool { return d.name == name && d.kind == kindType })
+		if i < 0 {
+			break
+		}
+		spec := c.own[i].decl.(*ast.GenDecl).Specs[0].(*ast.TypeSpec)
+		if !spec.Assign.IsValid() {
+			return name
+		}
+		name = firstName(spec.Type)
 	}
-	named, ok := types.Unalias(obj.Type()).(*types.Named)
-	return named, ok
+	if d := c.lookup(name); d != nil && d.kind == kindType && d.object != nil {
+		if named := userTypes(nil, d.object.Type(), c.pkg); len(named) > 0 {
+			return named[0].Obj().Name()
+		}
+	}
+	return name
 }
 
 // includeDependants adds all that mentions a redefined name, and reports whether there was any.
@@ -247,7 +264,7 @@ func (c *compilation) include(def *definition) {
 	}
 	for _, d := range f.declared {
 		if f.offset(d.ident.Pos()) == def.offset {
-			if d.kind == kindConst {
+			if d.name = def.name; d.kind == kindConst {
 				d.ident.Name = d.name
 			}
 			// Constants of one group stay together.

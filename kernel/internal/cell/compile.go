@@ -16,9 +16,9 @@ import (
 
 // An execution is a compiled cell, and what it has done so far.
 type execution struct {
-	entry     *rt.Func
-	endsInErr bool
-	arrivals  map[int][]arrival // by the statement that defines them
+	entry    *rt.Func
+	display  display
+	arrivals map[int][]arrival // by the statement that defines them
 
 	mu     sync.Mutex
 	values []any
@@ -35,7 +35,10 @@ type arrival struct {
 func (e *execution) show(values []any) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.endsInErr && values[len(values)-1] == nil {
+	if e.display.muted {
+		return
+	}
+	if e.display.endsInErr && values[len(values)-1] == nil {
 		values = values[:len(values)-1]
 	}
 	for _, v := range values {
@@ -51,6 +54,7 @@ func (e *execution) reached(args []any) {
 		if a.zeroed {
 			a.now.storage.Zero()
 		}
+		a.now.storage.Set()
 	}
 	e.passed[statement] = true
 }
@@ -120,7 +124,7 @@ func (c *compilation) compile() (e *execution, err error) {
 			c.changes[d.name] = d.definition(c.info, c.outer, "")
 		}
 	}
-	e = &execution{endsInErr: c.display.endsInErr, arrivals: map[int][]arrival{}, passed: map[int]bool{}}
+	e = &execution{display: c.display, arrivals: map[int][]arrival{}, passed: map[int]bool{}}
 	storage := c.defineVariables(e)
 	host := map[types.Object]*rt.Func{c.recordProgress(): rt.Host(e.reached), c.outer.Lookup(showName): rt.Host(e.show)}
 	entries, err := c.linker.Lower(&lower.Unit{
@@ -165,7 +169,9 @@ func (c *compilation) defineVariables(e *execution) func(*types.Var) *lower.Vari
 			storage[before.object.(*types.Var)] = previous
 		}
 		docs := map[token.Pos]string{v.Pos(): c.cell.commentAbove(v.Pos())}
-		now := c.variableDefinition(types.NewVar(v.Pos(), c.pkg, v.Name(), v.Type()), lower.NewVariable(previous), docs)
+		// Those with which a cell begins are like a package's, and zero until they are set.
+		unset := slices.ContainsFunc(c.body.Body.List[:v.statement+1], func(s ast.Stmt) bool { return valueSpecs(s) == nil })
+		now := c.variableDefinition(types.NewVar(v.Pos(), c.pkg, v.Name(), v.Type()), lower.NewVariable(previous, unset), docs)
 		c.changes[v.Name()], storage[v.Var] = now, now.storage
 		e.arrivals[v.statement] = append(e.arrivals[v.statement], arrival{now, before, v.zeroed, c.site(v.Pos())})
 	}

@@ -38,7 +38,6 @@ func callOf(name string, pos token.Pos, args ...ast.Expr) *ast.CallExpr {
 // main, unless the statements see to that.
 func (c *compilation) callEntryPoints() {
 	c.body.Name.Name = bodyName
-	c.display.statement = c.lastExpression()
 	var main []ast.Stmt
 	for i, d := range c.own {
 		switch {
@@ -113,20 +112,18 @@ func isCycle(message string) bool {
 // A display is the expression whose value a cell shows.
 type display struct {
 	statement *ast.ExprStmt // nil once it is dealt with
+	muted     bool          // a semicolon follows it
 	endsInErr bool          // its last value is an error, which is not shown if nil
 }
 
-// lastExpression returns the cell's last statement, if it is an expression that no semicolon follows.
-func (c *compilation) lastExpression() *ast.ExprStmt {
-	list := c.body.Body.List
-	if len(list) == 0 {
-		return nil
+// findDisplay looks at the cell's last statement.
+func (c *compilation) findDisplay() {
+	if list := c.body.Body.List; len(list) > 0 {
+		if last, ok := list[len(list)-1].(*ast.ExprStmt); ok {
+			rest := strings.TrimLeft(c.cell.code[c.cell.offset(last.End()):], " \t")
+			c.display = display{statement: last, muted: strings.HasPrefix(rest, ";")}
+		}
 	}
-	last, ok := list[len(list)-1].(*ast.ExprStmt)
-	if !ok || strings.HasPrefix(strings.TrimLeft(c.cell.code[c.cell.offset(last.End()):], " \t"), ";") {
-		return nil
-	}
-	return last
 }
 
 // showExpression displays the last expression unless it is a call, which may have no value.

@@ -77,12 +77,15 @@ func (f *file) declarations() (list []*declaration) {
 
 // receiverName returns the name of the type whose method fn is.
 func receiverName(fn *ast.FuncDecl) string {
-	for _, field := range fn.Recv.List {
-		for node := range ast.Preorder(field.Type) {
-			if id, ok := node.(*ast.Ident); ok {
-				return id.Name
-			}
-		}
+	if len(fn.Recv.List) == 0 {
+		return "_"
+	}
+	return firstName(fn.Recv.List[0].Type)
+}
+
+func firstName(node ast.Node) string {
+	for id := range bareNames(node) {
+		return id.Name
 	}
 	return "_"
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/ast/astutil"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"ctuq/kernel/internal/lower"
@@ -23,41 +22,71 @@ func (c *compilation) explain(errs []types.Error) (problems []problem) {
 		message := strings.NewReplacer(" as any value in argument to "+showName, " as a value", " in argument to "+showName, "").Replace(e.Msg)
 		p := problem{site: c.site(e.Pos), message: message}
 		if i < maxProblems && c.fset.File(e.Pos) == c.cell.token {
-			path, _ := astutil.PathEnclosingInterval(c.cell.syntax, e.Pos, e.Pos+1)
-			p.hint = c.hint(e, path)
+			p.hint = c.hint(e, pathTo(c.cell.syntax, e.Pos))
 		}
 		problems = append(problems, p)
 	}
 	return problems
 }
 
+// pathTo returns the nodes around pos, innermost first.
+func pathTo(root ast.Node, pos token.Pos) (path []ast.Node) {
+	for node := range ast.Preorder(root) {
+		if node.Pos() <= pos && pos < node.End() {
+			path = append(path, node)
+		}
+	}
+	slices.Reverse(path)
+	return path
+}
+
+// cures pairs the type checker's messages with hints that need nothing else.
+var cures = []struct {
+	pattern *regexp.Regexp
+	hint    string
+}{
+	{regexp.MustCompile(`mismatched types (int and float64|float64 and int)|of type int\) as float64 value`), "Go does not mix kinds of numbers: convert the int with float64(...)"},
+	{regexp.MustCompile(`float constant.*\) truncated to int$`), "an int cannot take a fraction: convert it with float64(...), or write it as 3.0"},
+	{regexp.MustCompile(`^multiple-value .* \(value of type \(.*error\)\) in single-value context`), "this call also returns an error: give it a line of its own, as in x := f()"},
+	{regexp.MustCompile(`(constant.*|type float64|type int)\) as param\.Value value`), "a value that you know is written Known(...); leave the field out to have it learned"},
+	{regexp.MustCompile(`(?s)^not enough arguments.*want \(context\.Context|as context\.Context value in argument`), "the first argument is ctx, by which the stop button works"},
+	{regexp.MustCompile(`index -\d+ .*must not be negative`), "the last element of xs is xs[len(xs)-1]"},
+	{regexp.MustCompile(`(too many arguments|missing argument) in conversion to`), "this is a type: make a value of it with braces, as in T{Field: 1}"},
+	{regexp.MustCompile(`operator \^ not defined`), powerHint},
+}
+
+const powerHint = "a power is math.Pow(x, y)"
+
 var (
-	undefinedName  = regexp.MustCompile(`^undefined: ([^.\s]+)$`)
-	unknownMember  = regexp.MustCompile(`^undefined: \S+\.|^name \S+ not exported|has no field or method [^,]*\)$`)
-	unknownField   = regexp.MustCompile(`^unknown field (\S+) in struct literal of type [^,]*$`)
-	mixedNumbers   = regexp.MustCompile(`mismatched types (int and float64|float64 and int)|of type int\) as float64 value`)
-	errorInOperand = regexp.MustCompile(`^multiple-value .* \(value of type \(.*error\)\) in single-value context`)
+	undefinedName = regexp.MustCompile(`^undefined: ([^.\s]+)$`)
+	unknownMember = regexp.MustCompile(`^undefined: \S+\.|^name \S+ not exported|has no field or method [^,]*\)$`)
+	unknownField  = regexp.MustCompile(`^unknown field (\S+) in struct literal of type [^,]*$`)
 )
 
 // hint suggests a cure for an error, which is at the first node of path.
 func (c *compilation) hint(e types.Error, path []ast.Node) string {
 	switch {
 	case undefinedName.MatchString(e.Msg):
-		return c.undefinedHint(undefinedName.FindStringSubmatch(e.Msg)[1], e.Pos)
+		name := undefinedName.FindStringSubmatch(e.Msg)[1]
+		if s, ok := enclosing[*ast.AssignStmt](path); ok && s.Tok == token.ASSIGN && slices.Contains(s.Lhs, path[0].(ast.Expr)) {
+			return strings.TrimSuffix("a new variable is made with := and not =; "+c.undefinedHint(name, e.Pos), "; ")
+		}
+		return c.undefinedHint(name, e.Pos)
 	case unknownMember.MatchString(e.Msg) && !strings.Contains(e.Msg, "but have"):
 		if selector, ok := enclosing[*ast.SelectorExpr](path); ok {
 			return c.memberHint(selector)
 		}
 	case unknownField.MatchString(e.Msg):
 		if literal, ok := enclosing[*ast.CompositeLit](path); ok {
-			return didYouMean(unknownField.FindStringSubmatch(e.Msg)[1], c.members(c.info.TypeOf(literal)))
+			return nearestOrAll(unknownField.FindStringSubmatch(e.Msg)[1], "its fields are", c.fields(c.info.TypeOf(literal)))
 		}
-	case mixedNumbers.MatchString(e.Msg):
-		return "Go does not mix kinds of numbers: convert the int with float64(...)"
-	case errorInOperand.MatchString(e.Msg):
-		return "this call also returns an error: give it a line of its own, as in x := f()"
-	case strings.Contains(e.Msg, "operator ^ not defined"), strings.Contains(e.Msg, "cannot indirect") && strings.Contains(c.site(e.Pos).Text, "**"):
-		return "a power is math.Pow(x, y)"
+	case strings.Contains(e.Msg, "cannot indirect") && strings.Contains(c.site(e.Pos).Text, "**"):
+		return powerHint
+	}
+	for _, cure := range cures {
+		if cure.pattern.MatchString(e.Msg) {
+			return cure.hint
+		}
 	}
 	if statement, ok := enclosing[ast.Stmt](path); ok {
 		return c.staleHint(statement)
@@ -78,6 +107,7 @@ func enclosing[T ast.Node](path []ast.Node) (found T, ok bool) {
 var foreignNames = map[string]string{
 	"True": "true", "False": "false", "None": "nil", "null": "nil", "float": "float64", "double": "float64", "str": "string",
 	"pi": "math.Pi", "disp": "fmt.Println", "length": "len", "numel": "len", "sum": "floats.Sum", "mean": "stat.Mean",
+	"help": "?Name, in a cell of its own",
 }
 
 func (c *compilation) undefinedHint(name string, pos token.Pos) string {
@@ -118,31 +148,44 @@ func (c *compilation) memberHint(selector *ast.SelectorExpr) string {
 	if stale := c.staleHint(selector); stale != "" {
 		return stale
 	}
-	return didYouMean(name, c.members(t))
-}
-
-// members returns the names of the fields and methods that a cell can use.
-func (c *compilation) members(t types.Type) (names []string) {
-	if t == nil {
-		return nil
-	}
-	add := func(obj types.Object) {
-		if obj.Exported() || obj.Pkg() == c.pkg {
-			names = append(names, obj.Name())
+	names := c.fields(t)
+	for _, method := range typeutil.IntuitiveMethodSet(t, nil) {
+		if c.canName(method.Obj()) {
+			names = append(names, method.Obj().Name())
 		}
 	}
-	for _, method := range typeutil.IntuitiveMethodSet(t, nil) {
-		add(method.Obj())
+	return nearestOrAll(name, "it has", names)
+}
+
+func (c *compilation) canName(obj types.Object) bool { return obj.Exported() || obj.Pkg() == c.pkg }
+
+// fields returns the names of a struct's fields that a cell can use.
+func (c *compilation) fields(t types.Type) (names []string) {
+	if t == nil {
+		return nil
 	}
 	if p, ok := t.Underlying().(*types.Pointer); ok {
 		t = p.Elem()
 	}
 	if s, ok := t.Underlying().(*types.Struct); ok {
 		for field := range s.Fields() {
-			add(field)
+			if c.canName(field) {
+				names = append(names, field.Name())
+			}
 		}
 	}
 	return names
+}
+
+// maxListed is the most names that a hint lists.
+const maxListed = 30
+
+// nearestOrAll suggests the nearest of the names, and failing that lists them.
+func nearestOrAll(name, heading string, names []string) string {
+	if hint := didYouMean(name, names); hint != "" || len(names) == 0 || len(names) > maxListed {
+		return hint
+	}
+	return heading + " " + strings.Join(names, ", ")
 }
 
 // staleHint points out a variable in node whose type has since been redefined.
@@ -167,9 +210,11 @@ func (c *compilation) staleHint(node ast.Node) string {
 
 // didYouMean suggests the nearest of the names, if one is near.
 func didYouMean(name string, names []string) string {
-	best, least := "", (len(name)+2)/4
-	for _, candidate := range slices.Backward(slices.Sorted(slices.Values(names))) {
-		if d := editDistance(strings.ToLower(name), strings.ToLower(candidate)); d <= least && candidate != name && d < len(candidate) {
+	best, most := "", (len(name)+1)/4
+	var least [2]int
+	for _, candidate := range slices.Sorted(slices.Values(names)) {
+		d := [2]int{editDistance(strings.ToLower(name), strings.ToLower(candidate)), editDistance(name, candidate)} // case breaks a tie
+		if d[0] <= most && d[0] < len(candidate) && d[1] > 0 && (best == "" || slices.Compare(d[:], least[:]) < 0) {
 			best, least = candidate, d
 		}
 	}
@@ -212,6 +257,8 @@ var foreignSyntax = []struct {
 	{regexp.MustCompile(`^\s*while\b`), "a while loop is written for condition { ... }"},
 	{regexp.MustCompile(`^\s*(import|from)\s+[\w.]+(\s+(as|import)\s.*)?$`), `an import is written import "math"; common packages need none`},
 	{regexp.MustCompile(`=\s*\[[^\]]*,`), "a list of numbers is written []float64{1, 2, 3}"},
+	{regexp.MustCompile(`[(,]\s*\w+\s*=[^=].*\)`), "arguments have no names; options go in a struct, as in Options{Seed: 1}"},
+	{regexp.MustCompile(`^\s*\.\pL`), "a line cannot begin with a dot: put it at the end of the line before"},
 	{regexp.MustCompile(`'[^'\\]{2,}'`), "a string is written in double quotes"},
 }
 

@@ -22,7 +22,7 @@ type typeWriter struct {
 
 // variable declares a variable with the type of like. The result returns it after the check.
 func (w *typeWriter) variable(name string, like types.Object, info *types.Info) func() *types.Var {
-	if !w.changes(like.Type()) {
+	if !w.changes(like.Type()) || name == "init" || name == "main" { // which only functions may be called
 		v := types.NewVar(like.Pos(), w.pkg, name, like.Type())
 		w.fixed[name] = v
 		return func() *types.Var { return v }

@@ -39,6 +39,9 @@ func (f *function) callee(call *ssa.CallCommon) (rt.Callee, []rt.Var) {
 		}
 		args := make([]rt.Var, len(call.Args))
 		for i, arg := range call.Args {
+			if r := compiled.In(i); r.Kind() == reflect.Slice && differentInterfaces(r.Elem(), f.typeOf(arg.Type()).Elem().Storage()) {
+				f.refuse("%s is not supported: it takes a list of an interface without a name", callee.Name())
+			}
 			args[i] = f.laidOutAs(compiled.In(i), arg)
 		}
 		for i, t := range f.typesOf(Parts(callee.Signature.Results())) {

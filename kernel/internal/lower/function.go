@@ -20,6 +20,7 @@ type function struct {
 	constants map[constantKey]rt.Var
 	site      rt.Site
 	bounds    []token.Pos // of its statements
+	inEntry   bool        // it is part of an entry, whose variables are in scope only once they are set
 
 	text    strings.Builder
 	pending []rt.Instruction // helpers for the next step
@@ -34,6 +35,9 @@ func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	f := l.newFunction(traceName(fn))
 	f.locate(fn.Pos())
 	f.bounds = statementBounds(fn)
+	for outer := fn; outer != nil; outer = outer.Parent() {
+		f.inEntry = slices.Contains(l.Entries, outer.Name())
+	}
 	f.code.Wrapper = isWrapper(fn)
 	for _, v := range fn.FreeVars {
 		f.code.Params = append(f.code.Params, f.value(v))

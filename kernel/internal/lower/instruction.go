@@ -4,6 +4,7 @@ import (
 	"go/constant"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -39,7 +40,7 @@ func (f *function) instruction(instruction ssa.Instruction) {
 	case *ssa.Index:
 		f.do(rt.Index(f.value(in), typeOf(in.X), f.value(in.X), f.integer(in.Index)))
 	case *ssa.Slice:
-		f.do(rt.Slice(f.value(in), typeOf(in.X), f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
+		f.slice(in)
 	case *ssa.SliceToArrayPointer:
 		f.do(rt.ArrayPointer(f.value(in), f.value(in.X), typeOf(in).Elem().Storage().Len()))
 	case *ssa.MakeSlice:
@@ -129,7 +130,33 @@ func (f *function) commaOK(v ssa.Value) (value, ok rt.Var) {
 	return vars[0], vars[1]
 }
 
+// isMake reports whether v is the array by which SSA form writes make with a constant capacity.
+func isMake(v ssa.Value) bool {
+	array, ok := v.(*ssa.Alloc)
+	return ok && array.Comment == "makeslice" && isTemporary(array)
+}
+
+// isTemporary tells SSA form's own variables from a user's that has a name like theirs.
+func isTemporary(v *ssa.Alloc) bool {
+	return !slices.ContainsFunc(*v.Referrers(), func(in ssa.Instruction) bool {
+		ref, ok := in.(*ssa.DebugRef)
+		return ok && ref.IsAddr && ref.Object() != nil
+	})
+}
+
+func (f *function) slice(in *ssa.Slice) {
+	if !isMake(in.X) {
+		f.do(rt.Slice(f.value(in), f.typeOf(in.X.Type()), f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
+		return
+	}
+	capacity := constant.MakeInt64(Parts(in.X.Type())[0].(*types.Array).Len())
+	f.do(rt.MakeSlice(f.value(in), f.typeOf(in.Type()), f.integer(in.High), rt.Integer{Var: f.constant(intType, capacity), Kind: reflect.Int}))
+}
+
 func (f *function) alloc(in *ssa.Alloc) {
+	if isMake(in) {
+		return
+	}
 	t := f.typeOf(in.Type()).Elem()
 	if in.Heap && !onlyAppended(in) {
 		f.do(rt.New(f.value(in), t))
@@ -141,7 +168,7 @@ func (f *function) alloc(in *ssa.Alloc) {
 // onlyAppended reports whether an array holds the listed operands of a call of append.
 func onlyAppended(array *ssa.Alloc) bool {
 	for _, user := range *array.Referrers() {
-		if slice, ok := user.(*ssa.Slice); ok && array.Comment == "varargs" && len(*slice.Referrers()) == 1 {
+		if slice, ok := user.(*ssa.Slice); ok && array.Comment == "varargs" && isTemporary(array) && len(*slice.Referrers()) == 1 {
 			if call, ok := (*slice.Referrers())[0].(*ssa.Call); ok {
 				builtin, ok := call.Call.Value.(*ssa.Builtin)
 				return ok && builtin.Name() == "append"

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/ast"
 	"go/constant"
 	"go/token"
 	"go/types"
@@ -75,13 +76,30 @@ func (f *function) laidOutAs(r reflect.Type, v ssa.Value) rt.Var {
 func (f *function) unary(in *ssa.UnOp) {
 	switch in.Op {
 	case token.MUL:
-		f.do(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
+		if !f.onlyMeasured(in) {
+			f.do(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
+		}
 	case token.ARROW:
 		value, ok := f.commaOK(in)
 		f.do(rt.Select(rt.None, ok, []rt.Case{{Type: f.typeOf(in.X.Type()), Chan: f.value(in.X), Value: value}}, true))
 	default:
 		f.write("%s = %s%s", f.flat(in), in.Op, f.flat(in.X))
 	}
+}
+
+// onlyMeasured reports whether load is of an array whose length alone a range loop takes.
+// Go does not evaluate such an operand, unless it makes a call.
+func (f *function) onlyMeasured(load *ssa.UnOp) bool {
+	_, isArray := load.Type().Underlying().(*types.Array)
+	if _, called := load.X.(*ssa.Call); !isArray || called || len(users(load)) > 0 || load.Parent().Syntax() == nil {
+		return false
+	}
+	for node := range ast.Preorder(load.Parent().Syntax()) {
+		if loop, ok := node.(*ast.RangeStmt); ok && loop.Value == nil && ast.Unparen(loop.X).Pos() == load.Pos() {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *function) convert(in *ssa.Convert) {

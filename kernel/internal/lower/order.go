@@ -49,7 +49,7 @@ func (f *function) inCompilersOrder(b *ssa.BasicBlock) []ssa.Instruction {
 	s := schedule{waiting: map[ssa.Instruction]bool{}, fills: map[ssa.Value][]ssa.Instruction{}}
 	statement := -1
 	for i, in := range b.Instrs {
-		if _, ok := in.(*ssa.DebugRef); ok {
+		if is[*ssa.DebugRef](in) {
 			continue
 		}
 		pos := positionOf(b.Instrs, i)
@@ -148,6 +148,9 @@ func (f *function) mayWait(in ssa.Instruction, pos token.Pos) bool {
 	case *ssa.Lookup:
 		return pos.IsValid()
 	case *ssa.UnOp:
+		if in.Op == token.MUL && literalOf(in.X) != nil && slices.ContainsFunc(users(in), is[*ssa.MakeInterface]) {
+			return false // the compiler needs the literal's address, and so makes it at once
+		}
 		return in.Op != token.ARROW && pos.IsValid()
 	case *ssa.Store:
 		return f.fillsLiteral(in.Addr, pos)
@@ -186,5 +189,10 @@ func literalOf(address ssa.Value) ssa.Value {
 
 // users returns the instructions that use v.
 func users(v ssa.Value) []ssa.Instruction {
-	return slices.DeleteFunc(slices.Clone(*v.Referrers()), func(in ssa.Instruction) bool { _, ok := in.(*ssa.DebugRef); return ok })
+	return slices.DeleteFunc(slices.Clone(*v.Referrers()), is[*ssa.DebugRef])
+}
+
+func is[T ssa.Instruction](in ssa.Instruction) bool {
+	_, ok := in.(T)
+	return ok
 }

@@ -143,6 +143,9 @@ func (f *function) global(g *ssa.Global) rt.Var {
 	if f.values[g] == nil {
 		f.values[g] = []rt.Var{f.code.NewConstant(wordType, f.address(obj))}
 	}
+	if v := f.variables[obj]; v != nil && v.unset != nil && v.unset.Load() && !f.inEntry {
+		f.do(rt.CheckSet(v.unset, obj.Name()))
+	}
 	return f.values[g][0]
 }
 

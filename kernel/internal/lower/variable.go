@@ -3,6 +3,7 @@ package lower
 import (
 	"go/types"
 	"reflect"
+	"sync/atomic"
 
 	"ctuq/kernel/internal/rt"
 )
@@ -13,11 +14,27 @@ type Variable struct {
 	previous *Variable
 	typ      *rt.Type
 	address  reflect.Value
+	unset    *atomic.Bool // nil if it never was
 }
 
 // NewVariable returns a variable that takes over the storage of previous, which may be
-// nil, if their types are the same.
-func NewVariable(previous *Variable) *Variable { return &Variable{previous: previous} }
+// nil, if their types are the same. Otherwise, if unset is true, a function that uses it
+// before [Variable.Set] stops the cell.
+func NewVariable(previous *Variable, unset bool) *Variable {
+	v := &Variable{previous: previous}
+	if unset {
+		v.unset = new(atomic.Bool)
+		v.unset.Store(true)
+	}
+	return v
+}
+
+// Set records that the statement which defines v has run.
+func (v *Variable) Set() {
+	if v.unset != nil {
+		v.unset.Store(false)
+	}
+}
 
 // SameType reports whether v and w, which may be nil, hold values of one type.
 func (v *Variable) SameType(w *Variable) bool { return w != nil && v.typ == w.typ }
@@ -35,7 +52,7 @@ func (l *lowering) address(obj *types.Var) reflect.Value {
 		v = l.Variable(obj)
 	}
 	if v == nil {
-		v = NewVariable(nil)
+		v = new(Variable)
 	}
 	l.variables[obj] = v
 	t := l.typeOf(obj.Type())
@@ -43,7 +60,7 @@ func (l *lowering) address(obj *types.Var) reflect.Value {
 	case v.typ == nil && v.previous != nil && v.previous.typ == t:
 		*v = *v.previous
 	case v.typ == nil:
-		*v = Variable{typ: t, address: reflect.New(t.Storage())}
+		*v = Variable{typ: t, address: reflect.New(t.Storage()), unset: v.unset}
 	case v.typ != t:
 		l.refuse("this code was written for an earlier %s, of another type; run its cell again", obj.Name())
 	}

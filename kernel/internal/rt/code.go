@@ -51,7 +51,7 @@ type Code struct {
 	steps [][]Instruction
 
 	once     sync.Once
-	activate func(bind func(...any)) func()
+	activate func(addresses []any, steps []step) func()
 	frames   sync.Pool
 	value    atomic.Pointer[closure]
 }

@@ -7,7 +7,7 @@ import (
 
 // MaxDepth is the deepest that calls may nest. It keeps the stack well below the size
 // at which Go ends the process.
-const MaxDepth = 100_000
+const MaxDepth = 120_000
 
 // A Frame holds the variables of one call. Frames are used again.
 type Frame struct {

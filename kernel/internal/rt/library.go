@@ -41,6 +41,8 @@ func replacement(name string) any {
 		return sleep
 	case "time.AfterFunc":
 		return afterFunc
+	case "sync.WaitGroup.Wait":
+		return wait
 	case "sync.Mutex.Lock":
 		return func(m *sync.Mutex) { lock(m.TryLock, m) }
 	case "sync.RWMutex.Lock":
@@ -152,6 +154,24 @@ func afterFunc(d time.Duration, f func()) *time.Timer {
 		r.claimGoroutine()
 		r.spawn(func(*thread) { f() }, false)
 	})
+}
+
+// wait is wg.Wait, which gives up if the run is stopped: the goroutines then exit without
+// calling Done, unless they deferred it.
+func wait(wg *sync.WaitGroup) {
+	misuse := make(chan any, 1)
+	go func() {
+		defer func() { misuse <- recover() }()
+		wg.Wait()
+	}()
+	select {
+	case r := <-misuse:
+		if r != nil {
+			panic(r)
+		}
+	case <-currentRun().done:
+		runtime.Goexit()
+	}
 }
 
 // lock takes a lock. If the run is stopped meanwhile, it leaves the lock to later cells.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"sync/atomic"
 )
 
 // A runtimeError is a panic that compiled Go's runtime would raise.
@@ -117,6 +118,15 @@ func CheckShift(count Integer) Op {
 	return func(f *Frame) {
 		if count.get(f) < 0 {
 			panic(runtimeErrorf("negative shift amount"))
+		}
+	}
+}
+
+// CheckSet stops the run if a variable has yet to be defined.
+func CheckSet(unset *atomic.Bool, name string) Op {
+	return func(f *Frame) {
+		if unset.Load() {
+			f.thread.fail(&Failure{Kind: Raised, Message: name + " is used before the line that defines it has run; move that line up"})
 		}
 	}
 }

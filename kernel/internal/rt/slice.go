@@ -118,8 +118,8 @@ const maxAllocation = min(1<<48, math.MaxInt)
 
 // MakeSlice is the built-in make, for a slice of type t.
 func MakeSlice(dst Var, t *Type, length, capacity Integer) Op {
-	view, most := t.layout().view, uint(math.MaxInt)
-	if size := t.Elem().layout().size; size > 0 {
+	view, size, most := t.layout().view, t.Elem().layout().size, uint(math.MaxInt)
+	if size > 0 {
 		most = uint(maxAllocation / size)
 	}
 	return func(f *Frame) {
@@ -129,6 +129,9 @@ func MakeSlice(dst Var, t *Type, length, capacity Integer) Op {
 		}
 		if uint(c) > most || c < n {
 			panic(runtimeErrorf("makeslice: cap out of range"))
+		}
+		if bytes := uint64(c) * uint64(size); bytes > 1<<28 && machineMemory() > 0 && bytes > machineMemory() {
+			refuse("out of memory: a %s of %d elements takes %.3g GB, and this machine has %.3g GB", t, c, float64(bytes)/1e9, float64(machineMemory())/1e9)
 		}
 		put(f.vars[dst], reflect.MakeSlice(view, n, c))
 	}

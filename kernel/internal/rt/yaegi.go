@@ -23,7 +23,6 @@ type doStep [0]step
 
 var exports = interp.Exports{
 	"rt/rt": {
-		"Bind": reflect.ValueOf((*func(...any))(nil)),
 		"Step": reflect.ValueOf((*[]step)(nil)),
 		"Do":   reflect.ValueOf((*doStep)(nil)),
 	},
@@ -51,24 +50,22 @@ func runStep(src, _ reflect.Value) {
 // source returns the program that yaegi compiles: a function that makes the variables of
 // one frame, tells us their addresses, and returns the body as a closure over them.
 func (c *Code) source() string {
-	var text, addresses strings.Builder
-	text.WriteString("package p\nimport \"rt\"\nfunc Activate(bind rt.Bind) func() {\n")
+	var text strings.Builder
+	text.WriteString("package p\nimport \"rt\"\nfunc Activate(addresses []interface{}, steps rt.Step) func() {\n")
 	for i, v := range c.vars {
 		if v.flat != "" {
-			fmt.Fprintf(&text, "var %s %s\n", Var(i), v.flat)
-			fmt.Fprintf(&addresses, "&%s,", Var(i))
+			fmt.Fprintf(&text, "var %s %s\naddresses[%d] = &%[1]s\n", Var(i), v.flat, i)
 		}
 	}
 	for i := range c.steps {
-		fmt.Fprintf(&text, "var %s rt.Step\n", stepName(i))
-		fmt.Fprintf(&addresses, "&%s,", stepName(i))
+		fmt.Fprintf(&text, "%s := steps[%d:]\n", stepName(i), i)
 	}
-	fmt.Fprintf(&text, "bind(%s)\nreturn func() {\n%s}\n}\n", &addresses, c.Text)
+	fmt.Fprintf(&text, "return func() {\n%s}\n}\n", c.Text)
 	return text.String()
 }
 
 func (c *Code) compile() {
-	c.activate = func(func(...any)) func() { panic(internalError(c.Name + " could not be compiled")) }
+	c.activate = func([]any, []step) func() { panic(internalError(c.Name + " could not be compiled")) }
 	in := interp.New(interp.Options{Stderr: io.Discard, Unrestricted: true})
 	err := in.Use(exports)
 	if err == nil {
@@ -77,19 +74,22 @@ func (c *Code) compile() {
 	if err != nil {
 		panic(internalError(fmt.Sprintf("%s could not be compiled: %v", c.Name, err)))
 	}
-	c.activate = in.Symbols("p")["p"]["Activate"].Interface().(func(func(...any)) func())
+	c.activate = in.Symbols("p")["p"]["Activate"].Interface().(func([]any, []step) func())
 }
 
 // newFrame makes storage for one call of c.
 func (c *Code) newFrame() *Frame {
 	c.once.Do(c.compile)
 	f := &Frame{code: c, vars: make([]unsafe.Pointer, len(c.vars))}
-	var exposed []any
-	f.body = c.activate(func(addresses ...any) { exposed = addresses })
+	addresses, steps := make([]any, len(c.vars)), make([]step, len(c.steps))
+	for i, instructions := range c.steps {
+		steps[i] = step{f, instructions}
+	}
+	f.body = c.activate(addresses, steps)
 	for i, v := range c.vars {
 		switch {
 		case v.flat != "":
-			f.vars[i], exposed = reflect.ValueOf(exposed[0]).UnsafePointer(), exposed[1:]
+			f.vars[i] = reflect.ValueOf(addresses[i]).UnsafePointer()
 			if v.constant != nil {
 				v.layout.move(f.vars[i], v.constant)
 			}
@@ -98,11 +98,6 @@ func (c *Code) newFrame() *Frame {
 		default:
 			f.vars[i] = v.layout.new()
 		}
-	}
-	steps := make([]step, len(c.steps))
-	for i, instructions := range c.steps {
-		steps[i] = step{f, instructions}
-		*exposed[i].(*[]step) = steps[i:]
 	}
 	return f
 }

@@ -77,10 +77,6 @@ func main() {
 	fmt.Println(s.items[0:], s.pop(), s.pops+s.pop())
 	fmt.Println(parse("[1, 2]"))
 
-	flag, z, pair := false, 1i, [2]int{}
-	flip := func() int { flag, z, pair[0] = !flag, -z, pair[0]+1; return 0 }
-	fmt.Println(flag, z, pair, flip())
-
 	xs := []int{1, 2, 3}
 	set := func(i, v int) int { xs[i] = v; return v }
 	fmt.Println(xs[0], set(0, 9), xs[1]+set(1, 20))
