@@ -79,8 +79,11 @@ func (l Lab) Run(ctx context.Context) (err error) {
 
 // find returns a JupyterLab: the user's own, or else one in a private environment.
 func (l Lab) find(ctx context.Context) (string, error) {
-	// A launcher may be on PATH and not run, as pyenv's and those of a removed Python.
 	if lab := findTool("jupyter-lab"); lab != "" {
+		if dirs, err := dataDirs(ctx, sibling(lab, "jupyter")); err == nil && anyHolds(dirs, "lab", "static") {
+			return lab, nil // without the seconds that JupyterLab takes to tell its version
+		}
+		// A launcher may be on PATH and not run, as pyenv's and those of a removed Python.
 		_, err := output(ctx, lab, "--version")
 		if err == nil || ctx.Err() != nil {
 			return lab, ctx.Err()

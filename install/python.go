@@ -71,9 +71,11 @@ func dataDirs(ctx context.Context, jupyter string) ([]DataDir, error) {
 
 // hasWidgets reports whether one of the folders holds the extension that draws sliders.
 func hasWidgets(dirs []DataDir) bool {
-	return slices.ContainsFunc(dirs, func(d DataDir) bool {
-		return exists(filepath.Join(string(d), "labextensions", "@jupyter-widgets", "jupyterlab-manager"))
-	})
+	return anyHolds(dirs, "labextensions", "@jupyter-widgets", "jupyterlab-manager")
+}
+
+func anyHolds(dirs []DataDir, elem ...string) bool {
+	return slices.ContainsFunc(dirs, func(d DataDir) bool { return exists(filepath.Join(string(d), filepath.Join(elem...))) })
 }
 
 func exists(path string) bool {

@@ -94,7 +94,7 @@ def rehearse(hub: Server, students: int, quick: bool) -> None:
         notebook = servers[0].request("api/contents/ctuq-tutorials/quickstart.ipynb")["content"]
         kernels = [stack.enter_context(server.kernel()) for server in servers]
         for kernel in kernels:
-            threads = kernel.run("fmt.Print(runtime.GOMAXPROCS(0))")
+            threads = kernel.run('import "runtime"; fmt.Print(runtime.GOMAXPROCS(0))')
         print(f"{students} kernels of {threads} threads on {os.cpu_count()} cores")
         print(f"memory of an idle kernel: {memory(kernels)}", flush=True)
         times = list(pool.map(timed, kernels))

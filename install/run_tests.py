@@ -31,9 +31,11 @@ def set_up() -> None:
     installed.unlink(missing_ok=True)
     if not (PYTHON.exists() and shutil.which("pip", path=SCRIPTS)) and not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit("cannot make .venv; on Debian and Ubuntu, install python3-venv")
-    pip = ["-m", "pip", "--disable-pip-version-check", "install", "--quiet", "--no-compile"]
-    if not succeeds(PYTHON, *pip, "-r", REQUIREMENTS):
+    pip = ["-m", "pip", "--disable-pip-version-check", "--quiet"]
+    if not succeeds(PYTHON, *pip, "install", "--no-compile", "-r", REQUIREMENTS):
         sys.exit(f"cannot install {REQUIREMENTS}; pip's reason is above")
+    # An optional checker of IRIs, which builds its parsers for two seconds in every Jupyter process.
+    succeeds(PYTHON, *pip, "uninstall", "--yes", "rfc3987-syntax")
     shutil.copyfile(REQUIREMENTS, installed)
 
 
@@ -59,6 +61,8 @@ def main() -> None:
         sys.exit(f"the tests need Python 3.10 or later, not {sys.version.split()[0]}")
     if not args.setup_only and not shutil.which("go"):
         sys.exit("the tests need Go 1.26 on PATH; see https://go.dev/dl/")
+    # Modules are compiled when first imported, and only those; the result must then be kept.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     set_up()
     if args.setup_only:
         return
