@@ -168,6 +168,18 @@ func TestSinogramAxesFollowTheGeometry(t *testing.T) {
 	}
 }
 
+func TestScanWarnsOfAWrongGeometry(t *testing.T) {
+	scan := must(tomo.Radon{}.Scan(spot(), 0.01))
+	scan.Truth = nil
+	if html := of(t, scan).HTML(); strings.Contains(html, "Warning") {
+		t.Errorf("a sound scan shows %s", html)
+	}
+	scan.Data = slices.Concat(transposed(slices.Collect(slices.Chunk(scan.Data, scan.Bins)))...)
+	if f := of(t, scan); !strings.Contains(f.HTML(), "transposed") || !strings.Contains(f.String(), "transposed") || len(scan.Warnings) > 0 {
+		t.Errorf("a transposed scan shows %q, and keeps the warnings %q", f, scan.Warnings)
+	}
+}
+
 func TestContourFollowsACircle(t *testing.T) {
 	grid := tabulate(41, func(i int) float64 { return float64(i)/10 - 2 })
 	z := make([][]float64, len(grid))
