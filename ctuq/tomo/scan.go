@@ -53,7 +53,8 @@ func (s *Scan) Geometry() (Radon, error) {
 	return r, nil
 }
 
-// String describes the scan, with its notes and warnings.
+// String describes the scan, with its notes and warnings. For a measured scan those
+// include its [Inconsistencies].
 func (s *Scan) String() string {
 	r, err := s.Geometry()
 	if err != nil {
@@ -66,7 +67,11 @@ func (s *Scan) String() string {
 	for _, note := range s.Notes {
 		lines = append(lines, "note: "+note)
 	}
-	for _, warning := range s.Warnings {
+	warnings := s.Warnings
+	if s.Truth == nil {
+		warnings = slices.Concat(warnings, Inconsistencies(s))
+	}
+	for _, warning := range warnings {
 		lines = append(lines, "warning: "+warning)
 	}
 	return strings.Join(lines, "\n")

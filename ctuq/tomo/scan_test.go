@@ -112,6 +112,28 @@ func TestScanWarnsOfTruncation(t *testing.T) {
 	}
 }
 
+func TestScanWarnsOfNoiseInPercent(t *testing.T) {
+	object := noError(shape.Phantom(shape.Scene{}))
+	if text := noError(Radon{}.Scan(object, 5)).String(); !strings.Contains(text, "give a level of 0.05") {
+		t.Errorf("a noise level of 5 shows as %q", text)
+	}
+	if warnings := noError(Radon{}.Scan(object, 0.5)).Warnings; len(warnings) > 0 {
+		t.Errorf("a noise level of 0.5 warns: %q", warnings)
+	}
+}
+
+func TestMeasuredScanShowsItsInconsistencies(t *testing.T) {
+	s := noError(Radon{}.Scan(noError(shape.Phantom(shape.Scene{})), 0.01))
+	s.Truth = nil
+	if text := s.String(); strings.Contains(text, "warning") {
+		t.Errorf("a sound scan shows as %q", text)
+	}
+	floats.Scale(math.Pi/180, s.Radon.Angles)
+	if text := s.String(); !strings.Contains(text, "radians") {
+		t.Errorf("a scan with angles in radians shows as %q", text)
+	}
+}
+
 func TestSelect(t *testing.T) {
 	s := &Scan{Radon: Radon{Views: 3, Bins: 2}, Data: []float64{1, 2, 3, 4, 5, 6}}
 	got := noError(s.Select([]int{2, 0}))

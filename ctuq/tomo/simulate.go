@@ -45,6 +45,9 @@ func (r Radon) Scan(o *shape.Object, level float64) (*Scan, error) {
 	for i := range s.Data {
 		s.Data[i] += s.Noise * rng.NormFloat64()
 	}
+	if level >= 1 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the noise is %g%% of the signal; for %g%%, give a level of %g", 100*level, level, level/100))
+	}
 	if seen := r.Radius(); reach > seen*(1+1e-9) {
 		s.Warnings = append(s.Warnings, fmt.Sprintf(
 			"the object reaches %.4g from the axis, but the detector sees only to %.4g; use more or wider bins", reach, seen))
