@@ -127,16 +127,18 @@ func (g *generator) declareTypes() {
 	}
 	g.Shuffle(len(kinds), func(i, j int) { kinds[i], kinds[j] = kinds[j], kinds[i] })
 	for _, kind := range kinds {
-		t := g.compose(kind)
-		if kind == "scalar" || kind == "struct" && !g.oneIn(5) || g.oneIn(3) {
+		named := kind == "scalar" || kind == "struct" && !g.oneIn(5) || g.oneIn(3)
+		t := g.compose(kind, named)
+		if named {
 			g.define(t)
 		}
 		g.types = append(g.types, t)
 	}
 }
 
-// compose returns a new type literal.
-func (g *generator) compose(kind string) *typ {
+// compose returns a new type literal. A struct that is to stay unnamed has only exported
+// fields, since %T shows the others in a type argument by the linker's own spelling.
+func (g *generator) compose(kind string, named bool) *typ {
 	small := func(t *typ) bool { return t.scalars() <= 4 }
 	t := &typ{kind: kind}
 	switch kind {
@@ -153,11 +155,15 @@ func (g *generator) compose(kind string) *typ {
 		t.name = fmt.Sprintf("map[%s]%s", t.key.name, t.elem.name)
 	case "struct":
 		var lines []string
-		if inner := g.draw(func(t *typ) bool { return t.sized && small(t) }); inner != nil && g.oneIn(2) {
+		if inner := g.draw(func(t *typ) bool { return t.sized && small(t) }); inner != nil && named && g.oneIn(2) {
 			t.fields, lines = append(t.fields, field{variable{inner.name, inner}, true}), append(lines, inner.name)
 		}
 		for range 1 + g.IntN(3) {
-			f := variable{fmt.Sprint(pick(g, "F", "f"), g.next()), g.draw(small)}
+			stem := "F"
+			if named && g.oneIn(2) {
+				stem = "f"
+			}
+			f := variable{fmt.Sprint(stem, g.next()), g.draw(small)}
 			t.fields, lines = append(t.fields, field{variable: f}), append(lines, f.name+" "+f.typ.name)
 		}
 		t.name = "struct{ " + strings.Join(lines, "; ") + " }"
