@@ -51,6 +51,9 @@ func (p *prepared) describe(r *Result, f *model.Fit) {
 	if p.fine.Views < p.scan.Views || p.fine.Bins < p.scan.Bins {
 		r.notef("the %d views of %d bins were reduced to %d of %d", p.scan.Views, p.scan.Bins, p.fine.Views, p.fine.Bins)
 	}
+	if f.Porous && len(r.Inclusions) > 0 {
+		r.notef("the inclusions were taken for empty holes: the readings agree, and over so short an arc they hardly tell a hole's depth from its contrast")
+	}
 	if f.Hardens {
 		if loss := 1 - 1/f.Unharden(1+f.Global[model.Offset]); loss > 0.01 {
 			r.notef("the beam hardens, which lowers the largest reading by %.0f%%; attenuations are those of a thin layer", 100*loss)

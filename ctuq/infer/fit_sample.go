@@ -21,9 +21,11 @@ import (
 const (
 	// workPerESS is the budget of the chains for each unit of ESS asked for, in
 	// the units of model.Evaluator.Work.
-	workPerESS = 10e6
+	workPerESS = 6e6
 	// The fewest draws in a chain, and the most for each unit of ESS.
 	minDraws, maxDrawsPerESS = 100, 3
+	// stuck is the number of draws for each effective one from which plain pCN is given up.
+	stuck = 6
 	// goodRHat is the R-hat above which chains disagree.
 	goodRHat = 1.01
 )
@@ -37,7 +39,6 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 	if err != nil {
 		return nil, err
 	}
-	most := max(min(int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000)), minDraws)
 	if posterior.Lap {
 		_ = s.Draw(ctx, 60, func() {})
 		r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
@@ -47,19 +48,35 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 		return r.result(), nil
 	}
 	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
-	for n := min(max(o.ESS*3/2/posterior.Chains, minDraws), most); n > 0; {
+	for wanted := max(o.ESS*3/2/posterior.Chains, minDraws); ; {
+		have := len(s.X[0])
+		most := min(have+int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000))
+		n := max(min(wanted, most), minDraws) - have
+		if n <= 0 {
+			break
+		}
 		bar := front.Progress(ctx, "sampling boundaries", n*posterior.Chains)
 		err := s.Draw(ctx, n, func() { bar.Add(1) })
 		bar.Close()
 		if err != nil {
 			return nil, err
 		}
-		have, shortfall := len(s.X[0]), r.shortfall(float64(o.ESS))
-		posterior.Debugf("draws %d of %d shortfall %.2f", have, most, shortfall)
+		budget -= float64(n) * s.DrawWork()
+		shortfall := r.shortfall(float64(o.ESS))
+		posterior.Debugf("draws %d of %d shortfall %.2f", have+n, most, shortfall)
 		if shortfall <= 1 {
 			break
 		}
-		n = min(int(float64(have)*(min(1.1*shortfall, 4)-1)), most-have)
+		// Plain pCN sticks where the posterior has longer tails than the approximation.
+		needed := float64(have+n) * shortfall
+		if needed*posterior.Chains > stuck*float64(max(o.ESS, 1000)) && most > 2*(have+n) && s.Escalate(ctx) {
+			clear(r.radii)
+			continue
+		}
+		wanted = int(min(1.1*needed, float64(3*(have+n))))
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return r.result(), nil
 }

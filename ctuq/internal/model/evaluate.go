@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
@@ -63,9 +64,13 @@ func vertices(d *Data, s *Star) int {
 // Work returns about how many nanoseconds one misfit takes. Budgets are counted
 // in it and not by the clock, so that a seed fixes a result.
 func (e *Evaluator) Work() float64 {
+	perVertex := 2.5
+	if e.data.Fan.Source > 0 {
+		perVertex = 4
+	}
 	work := float64(len(e.path)) * (1 + float64(e.noise.order())/8)
 	for i := range e.stars {
-		work += 2 * float64(len(e.stars[i].radius)*e.data.Views)
+		work += perVertex * float64((len(e.stars[i].radius)+24)*e.data.Views)
 	}
 	return work
 }
@@ -126,6 +131,14 @@ func (e *Evaluator) Residuals(x []float64) []float64 {
 		}
 	}
 	return r
+}
+
+// Fitted returns f(x).
+func (e *Evaluator) Fitted(x []float64) []float64 {
+	e.Misfit(x)
+	f := slices.Clone(e.residual)
+	vec.Axpy(f, 1, e.data.Y)
+	return f
 }
 
 // Gradient returns the misfit and sets g to its gradient.

@@ -24,6 +24,7 @@ const (
 	positionSD             = 0.3
 
 	attenuationSD = 100.0
+	poreShare     = 0.02 // of the host's attenuation, is what an empty hole may seem to have
 	offsetSD      = 1.0
 	hardeningSD   = 0.3
 	blurSD        = 0.5
@@ -84,6 +85,10 @@ func (m *Model) Prior() *Prior {
 	free(Offset, offsetSD, true)
 	free(Outside, attenuationSD, !knowOutside)
 	free(Inside, attenuationSD, !knowInside)
+	if m.Porous {
+		// Scatter reaches the detector behind a hole too.
+		free(Inside, poreShare*math.Abs(m.Global[Outside])+pinned, !m.Rigid)
+	}
 	free(Square, hardeningSD, m.Hardens)
 	free(Cube, hardeningSD, m.Hardens)
 	free(Blur, blurSD, m.Blurs)

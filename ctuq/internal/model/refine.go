@@ -69,15 +69,20 @@ func Refine(ctx context.Context, d *Data, noise *Noise, m *Model, steps int, tol
 // SD returns the standard deviation of parameter i in Laplace's approximation.
 func (f *Fit) SD(i int) float64 { return math.Sqrt(f.Covariance.Row(i)[i]) }
 
-// RadialSD returns the root mean square, around star i, of the standard
-// deviation of ξ in Laplace's approximation.
+// RadialSD returns the standard deviation of ξ on the better seen part of star
+// i: its lower quartile around the curve, in Laplace's approximation.
 func (f *Fit) RadialSD(i int) float64 {
+	const angles = 24
 	from, to := f.Span(i)
-	sum := f.Covariance.Row(from)[from]
-	for j := from + 1; j < to; j++ {
-		sum += f.Covariance.Row(j)[j] / 2
+	cov, d := f.Covariance.Block(from, from, to-from, to-from), to-from
+	row, product, variances := make([]float64, d), make([]float64, d), make([]float64, angles)
+	for a := range variances {
+		harmonics(row, 1, d/2, 2*math.Pi*float64(a)/angles)
+		vec.MulVec(product, cov, row)
+		variances[a] = vec.Dot(row, product)
 	}
-	return math.Sqrt(sum)
+	slices.Sort(variances)
+	return math.Sqrt(variances[angles/4])
 }
 
 // RMS returns the root mean square of the residuals.

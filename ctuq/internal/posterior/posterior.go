@@ -9,7 +9,6 @@ package posterior
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"ctuq/ctuq/internal/model"
@@ -26,9 +25,10 @@ type Sampler struct {
 	X, Eta [Chains][][]float64
 
 	chains     [Chains]*chain
-	move       move
-	hyperAngle float64
+	path       path    // has no kicks while plain pCN will do
+	share      float64 // of the hyperparameters that are proposed at once
 	hyperEvery int
+	warmUpWork float64
 }
 
 // New warms up chains on the fit's posterior, for about the given work (see
@@ -38,10 +38,38 @@ func New(ctx context.Context, fit *model.Fit, learnLevel bool, seed uint64, work
 	if err != nil {
 		return nil, err
 	}
-	s := &Sampler{Prior: t.prior, move: move{angle: math.Pi / 2}, hyperAngle: math.Pi / 2}
+	s := &Sampler{Prior: t.prior, share: 1, hyperEvery: 1, warmUpWork: work}
 	parallel.For(Chains, func(i int) { s.chains[i] = newChain(t, seed, i) })
-	s.warmUp(ctx, work)
+	s.warmUp(ctx)
 	return s, ctx.Err()
+}
+
+// Escalate gives up plain pCN for paths with kicks, and drops the draws made so
+// far. It reports false if the chains follow paths already.
+func (s *Sampler) Escalate(ctx context.Context) bool {
+	if s.path.kicks > 0 {
+		return false
+	}
+	s.X, s.Eta = [Chains][][]float64{}, [Chains][][]float64{}
+	s.tuneKicks(ctx)
+	return true
+}
+
+// step makes draw number i of a chain.
+func (s *Sampler) step(c *chain, i int) {
+	hyper := i%s.hyperEvery == 0 && !lap
+	switch {
+	case s.path.kicks == 0 && hyper:
+		c.pcn(s.share)
+	case s.path.kicks == 0:
+		c.pcn(0)
+	default:
+		if c.follow(s.path); hyper && i/s.hyperEvery%2 == 0 {
+			c.carry(s.share)
+		} else if hyper {
+			c.condition()
+		}
+	}
 }
 
 // Draw adds n draws to each chain, and calls tick after each.
@@ -55,10 +83,7 @@ func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
 			if ctx.Err() != nil {
 				return
 			}
-			c.step(s.move)
-			if !lap && h > 0 && len(s.X[i])%s.hyperEvery == 0 {
-				c.stepHyper(s.hyperAngle, s.move.kicks > 0)
-			}
+			s.step(c, len(s.X[i]))
 			store = append(append(store, c.at.x...), c.eta...)
 			draw := store[len(store)-d-h:]
 			s.X[i], s.Eta[i] = append(s.X[i], draw[:d:d]), append(s.Eta[i], draw[d:d+h:d+h])
@@ -70,20 +95,22 @@ func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
 
 // DrawWork returns the work of one draw in every chain.
 func (s *Sampler) DrawWork() float64 {
-	return Chains * (s.moveWork(s.move) + s.hyperWork()/float64(s.hyperEvery))
+	return Chains * (s.moveWork() + s.hyperWork()/float64(s.hyperEvery))
 }
 
-func (s *Sampler) moveWork(m move) float64 {
-	c := s.chains[0]
-	n := float64(len(c.at.x))
-	one := c.evaluator.Work() + n*n/4
-	if m.kicks == 0 {
-		return one
-	}
-	return 2.5 * one * float64(m.kicks)
+// gradientWork is how many misfits a gradient costs.
+const gradientWork = 2
+
+func (s *Sampler) misfitWork() float64 {
+	n := float64(len(s.chains[0].at.x))
+	return s.chains[0].evaluator.Work() + n*n/4
+}
+
+func (s *Sampler) moveWork() float64 {
+	return s.misfitWork() * float64(max(gradientWork*s.path.kicks, 1))
 }
 
 func (s *Sampler) hyperWork() float64 {
 	n := float64(len(s.chains[0].at.x))
-	return n*n*n/40 + 3*n*n + s.moveWork(move{})
+	return n*n*n/80 + 2*n*n + s.misfitWork()*float64(min(s.path.kicks, 1))
 }

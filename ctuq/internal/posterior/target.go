@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"ctuq/ctuq/internal/model"
-	"ctuq/ctuq/internal/vec"
+	"ctuq/internal/parallel"
 )
 
 // A target is what the chains share: the posterior and its approximation.
@@ -14,36 +14,39 @@ type target struct {
 	expansion *model.Quadratic
 	count     int // of readings
 
-	eta         []float64  // the hyperparameters' mode
-	hyperFactor vec.Matrix // the Cholesky factor of their precision
+	mode   []float64 // of the hyperparameters
+	tables []*table
+	// blocks holds where the global parameters, and then each star's, end.
+	blocks []int
 }
 
 func newTarget(fit *model.Fit, learnLevel bool) (*target, error) {
 	t := &target{fit: fit, prior: fit.Prior(), count: fit.Noise.Count()}
 	expansion := *fit.Expansion
-	expansion.G = slices.Clone(expansion.G)
+	expansion.G = slices.Clone(expansion.G) // the warm-up shifts it
 	t.expansion = &expansion
+	for star := range fit.Stars {
+		from, _ := fit.Span(star)
+		t.blocks = append(t.blocks, from)
+	}
+	t.blocks = append(t.blocks, len(expansion.X))
 	if learnLevel {
 		t.prior.WithNoiseLevel()
 	}
-	t.eta = t.prior.Values(fit.Model)
+	t.mode = t.prior.Values(fit.Model)
 	g := model.NewGaussian(len(expansion.X))
-	if !g.Set(t.expansion, t.prior, t.eta, t.count) {
+	if !g.Set(t.expansion, t.prior, t.mode, t.count) {
 		return nil, model.ErrSingular
 	}
-	_, t.hyperFactor = g.HyperCurvature(t.prior, t.eta, fit.Covariance, t.count)
-	return t, nil
-}
-
-// hyperEnergy returns the negative log density of the hyperparameters' approximation.
-func (t *target) hyperEnergy(eta []float64) float64 {
-	sum := 0.0
-	for j := range eta {
-		u := 0.0
-		for i := j; i < len(eta); i++ {
-			u += t.hyperFactor.Row(i)[j] * (eta[i] - t.eta[i])
+	_, factor := g.HyperCurvature(t.prior, t.mode, fit.Covariance, t.count)
+	groups := t.prior.Groups()
+	t.tables = make([]*table, len(groups))
+	parallel.For(len(groups), func(i int) {
+		var energy func([]float64) float64
+		if groups[i].Governs() {
+			energy = groups[i].Evidence(g, fit.Covariance)
 		}
-		sum += u * u
-	}
-	return sum / 2
+		t.tables[i] = newTable(groups[i], t.mode, factor, energy)
+	})
+	return t, nil
 }

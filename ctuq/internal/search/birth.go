@@ -22,7 +22,7 @@ func (s *searcher) births(f *model.Fit) (proposals []proposal) {
 	if s.err != nil || len(f.Inclusions()) >= MaxInclusions {
 		return nil
 	}
-	for _, c := range s.spots(f) {
+	for rank, c := range s.spots(f) {
 		if inside, known := f.KnownInside(); known {
 			contrast := inside - f.Global[model.Outside]
 			within := func(s model.Star) bool { return s.Outline().Contains(c.center) }
@@ -30,6 +30,12 @@ func (s *searcher) births(f *model.Fit) (proposals []proposal) {
 				continue
 			}
 			c.radius *= math.Sqrt(min(c.contrast/contrast, 1))
+		}
+		if faint(f, c.contrast) {
+			if rank == 0 {
+				s.doubts = append(s.doubts, Doubt{Faint, c.center})
+			}
+			continue
 		}
 		m := f.Clone()
 		m.Add(model.NewStar(shape.Ellipse(c.center, c.radius, c.radius, 0), firstModes), c.contrast)

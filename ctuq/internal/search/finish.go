@@ -3,6 +3,8 @@ package search
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/model"
 )
 
@@ -10,7 +12,17 @@ import (
 // detail that the readings support.
 func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 	m := coarse.Clone()
-	m.Porous = m.Porous && narrow(d) && coarse.Excess() > model.PoorFit
+	m.Porous = m.Porous && narrow(d)
+	// The sampler moves each star with those before it, so the least certain go last.
+	order := make([]int, len(m.Inclusions()))
+	spread := make([]float64, len(order))
+	for i := range order {
+		spread[i] = coarse.RadialSD(m.First() + i)
+	}
+	floats.ArgsortStable(spread, order)
+	for i, from := range order {
+		m.Inclusions()[i] = coarse.Inclusions()[from]
+	}
 	m.Global[model.Blur] *= math.Pow(coarse.Data.Pitch/d.Pitch, 2)
 	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
 	f := s.refine(d, model.LearnNoise(d, r, m.Radius(), 0), m, 1)
@@ -29,7 +41,19 @@ func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 		}
 		f = s.detail(next)
 	}
-	f = s.instrument(f)
+	return s.instrument(s.fill(f))
+}
+
+// fill lets the holes have attenuations of their own, if the evidence is strongly for that.
+func (s *searcher) fill(f *model.Fit) *model.Fit {
+	if s.err != nil || !f.Porous {
+		return f
+	}
+	m := f.Clone()
+	m.Porous = false
+	if free := s.refine(f.Data, f.Noise, m, 6); free != nil && free.Score < f.Score-2*starCost {
+		return s.detail(free)
+	}
 	return f
 }
 
@@ -38,7 +62,7 @@ func (s *searcher) detail(f *model.Fit) *model.Fit {
 	const rounds = 4
 	for range rounds {
 		before := f
-		f = s.polish(f, f.LearnNoise(), finalModes, 8)
+		f = s.polish(f, f.Uneven(f.LearnNoise()), finalModes, 8)
 		debugf("  detail n=%d params %d level %.3f white %v sd %.2g globals %.3f", len(f.Stars), len(f.Pack()), f.Noise.LogLevel(), f.Noise.White(), f.Noise.SD, f.Global)
 		if math.Abs(f.Noise.LogLevel()-before.Noise.LogLevel()) < 0.02 && float64(len(f.Pack())) <= 1.15*float64(len(before.Pack())) {
 			break
@@ -64,7 +88,7 @@ func (s *searcher) instrument(f *model.Fit) *model.Fit {
 		}
 		gain := f.Linearised - other.Linearised
 		if *flag(m) && gain > 2*decisive || !*flag(m) && gain > -decisive {
-			f = s.polish(s.polish(other, f.Noise, finalModes, 8), f.LearnNoise(), finalModes, 8)
+			f = s.detail(s.polish(other, f.Noise, finalModes, 8))
 		}
 	}
 	return f

@@ -134,8 +134,9 @@ func (im *imager) surroundings(m *model.Model) (free []bool, projection []float6
 	return free, projection
 }
 
-// solve improves the image x, with total variation weighed by smoothing times its contrast.
-func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations int, smoothing float64) {
+// solve improves the image x, with total variation weighed by smoothing times its
+// contrast. It returns the share of the readings that is left unexplained.
+func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations int, smoothing float64) float64 {
 	basis := im.orthonormal(r.columns)
 	y, last, gradient := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
 	tv := newDenoiser(im.n)
@@ -167,6 +168,8 @@ func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations 
 			y[i] = v + momentum*(v-last[i])
 		}
 	}
+	im.project(x, r.b)
+	return floats.Norm(im.sinogram, 2) / floats.Norm(r.b, 2)
 }
 
 // orthonormal returns an orthonormal basis of the whitened columns.

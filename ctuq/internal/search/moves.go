@@ -17,13 +17,19 @@ type proposal struct {
 	promise float64
 }
 
+// A failure is a change that was refused, at the given level of noise.
+type failure struct {
+	Doubt
+	level float64
+}
+
 // doubtful is the loss in log evidence up to which a change is worth a warning.
 const doubtful = 3
 
 // change tries local changes, and returns the explanation after those that helped.
 func (s *searcher) change(f *model.Fit) *model.Fit {
 	s.doubts = nil
-	for _, propose := range []func(*model.Fit) []proposal{s.drops, s.merges, s.births, s.splits} {
+	for _, propose := range []func(*model.Fit) []proposal{s.drops, s.merges, s.splits, s.births} {
 		for s.err == nil && s.work > 0 {
 			next := s.try(f, propose(f))
 			if next == f {
@@ -39,7 +45,18 @@ func (s *searcher) change(f *model.Fit) *model.Fit {
 func (s *searcher) try(f *model.Fit, proposals []proposal) *model.Fit {
 	const most, steps = 3, 8
 	slices.SortStableFunc(proposals, func(a, b proposal) int { return cmp.Compare(b.promise, a.promise) })
-	for _, p := range proposals[:min(len(proposals), most)] {
+	tries := 0
+	for _, p := range proposals {
+		// A change that failed by far fails again, unless much else has changed.
+		failed := func(old failure) bool {
+			return old.Kind == p.Kind && old.At.Distance(p.At) < 2*f.Data.BinWidth() && f.Noise.LogLevel() > old.level-0.4
+		}
+		if slices.ContainsFunc(s.failures, failed) {
+			continue
+		}
+		if tries++; tries > most || s.work <= 0 {
+			break
+		}
 		rival := s.refine(f.Data, f.Noise, p.model, steps)
 		if rival == nil {
 			continue
@@ -47,9 +64,13 @@ func (s *searcher) try(f *model.Fit, proposals []proposal) *model.Fit {
 		gain := cost(f) - cost(rival)
 		debugf("try %v at %.2f promise %.1f gain %.1f work %.2g", p.Kind, []float64{p.At.X, p.At.Y}, p.promise, gain, s.work)
 		if gain > 0 {
-			if next := s.relearn(rival); next != nil {
+			// An inclusion that was added may not survive the tidying.
+			if next := s.anneal(s.relearn(rival)); next != nil && len(next.Stars) != len(f.Stars) {
 				return next
 			}
+		}
+		if math.Abs(gain) > doubtful {
+			s.failures = append(s.failures, failure{p.Doubt, f.Noise.LogLevel()})
 		}
 		if gain > -doubtful && gain <= 0 {
 			s.doubts = append(s.doubts, p.Doubt)
@@ -104,23 +125,4 @@ func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
 
 func meet(a, b shape.Box) bool {
 	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y
-}
-
-// splits proposes to cut each inclusion that has a waist.
-func (s *searcher) splits(f *model.Fit) (proposals []proposal) {
-	for i := f.First(); i < len(f.Stars) && len(f.Inclusions()) < MaxInclusions; i++ {
-		g := grid()
-		parts := lobes(pixelsOf(g, f.Stars[i].Outline()), g.N, 0.9)
-		parts = slices.DeleteFunc(parts, func(p []int) bool { return len(p) < 8 })
-		if len(parts) < 2 {
-			continue
-		}
-		m := f.Clone()
-		m.Remove(i)
-		for _, part := range parts {
-			m.Add(starOf(g, part), f.Contrast(i))
-		}
-		proposals = append(proposals, proposal{Doubt{Split, f.Stars[i].Center}, m, math.Log(float64(len(parts[1])))})
-	}
-	return proposals
 }

@@ -53,19 +53,20 @@ const (
 )
 
 type searcher struct {
-	ctx    context.Context
-	bar    *front.Bar
-	work   float64 // what is left of the budget, in the units of model.Evaluator.Work
-	doubts []Doubt
-	coarse *model.Data
-	hull   *model.Model // the host as its shadows outline it, if there is one
+	ctx      context.Context
+	bar      *front.Bar
+	work     float64 // what is left of the budget, in the units of model.Evaluator.Work
+	doubts   []Doubt
+	failures []failure
+	coarse   *model.Data
+	hull     *model.Model // the host as its shadows outline it, if there is one
 	// err is the first error. Once it is set, every step returns at once.
 	err error
 }
 
 // Budgets of work for improving on the first explanation. A scan over a short
 // arc has many explanations that are nearly right, and gets the larger.
-const wideBudget, narrowBudget = 2e9, 12e9
+const wideBudget, narrowBudget = 2e9, 20e9
 
 // Run searches the scan.
 func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) {
@@ -131,22 +132,26 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	} else if d.Views < 30 {
 		iterations = 150
 	}
+	bare := best.RMS()
 	im := s.imager(d, min(max(d.Bins, 64), 128), best)
 	if inside, _ := best.Told.Inside.Get(); best.Host && inside == 0 {
 		best = s.challenge(best, s.reimage(im, solid(d, s.hull), plan{iterations, 0.01, true, false}))
 	}
-	if s.err == nil && !explained(best) {
+	if s.err == nil && !(best.Porous && best.RMS() < bare/3) {
 		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations, 0.01, false, false}))
 	}
 	for round := 0; s.err == nil && s.work > 0; round++ {
 		before := best
 		best = s.change(best)
-		if s.err != nil || explained(best) && best == before {
+		if s.err != nil || s.work <= 0 || explained(best) {
 			break
 		}
-		if !explained(best) && s.work > 0 {
-			p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], best.Porous, round%2 == 0}
-			best = s.challenge(best, s.reimage(im, best.Model, p))
+		p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], best.Porous, round%2 == 0}
+		rival := s.reimage(im, best.Model, p)
+		confirmed := rival != nil && len(rival.Stars) == len(best.Stars) && best.Excess() < model.PoorFit &&
+			math.Abs(rival.Noise.LogLevel()-best.Noise.LogLevel()) < 0.1
+		if best = s.challenge(best, rival); confirmed {
+			break
 		}
 		if best == before && round+1 >= rounds {
 			break
@@ -197,8 +202,12 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 		}
 		m.Remove(i)
 	}
-	im.solve(s.ctx, r, image.Values, p.iterations, p.smoothing)
+	left := im.solve(s.ctx, r, image.Values, p.iterations, p.smoothing)
 	s.work -= float64(p.iterations) * im.work()
+	debugf("left %.3f", left)
+	if p.pores && left > 0.2 && !narrow(s.coarse) {
+		return nil // holes cannot explain these readings
+	}
 	blobs := segment(image, least)
 	dump(image, p)
 	for _, b := range blobs[:min(len(blobs), MaxInclusions)] {

@@ -9,6 +9,7 @@ import (
 
 	"ctuq/ctuq/internal/model"
 	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/shape"
 )
 
 // The harmonics of a new star, and the most during the search and at the end.
@@ -63,12 +64,8 @@ func (s *searcher) relearn(f *model.Fit) *model.Fit {
 // as the readings allow, and rid of those that the readings do not need.
 func (s *searcher) polish(f *model.Fit, noise *model.Noise, modes, steps int) *model.Fit {
 	m := f.Clone()
-	modes = min(modes, max(maxParameters/2/max(len(m.Stars), 1), firstModes))
 	for i := range m.Stars {
-		star, k := &m.Stars[i], firstModes
-		if f.Covariance.Rows > 0 {
-			k = modesFor(f, i, modes)
-		}
+		star, k := &m.Stars[i], modesFor(f, i, modes)
 		if outline := star.Outline(); star.Drifted(outline) {
 			star.Reshape(outline, k)
 		} else {
@@ -96,28 +93,56 @@ const maxParameters = 900
 // modesFor returns the fewest harmonics that leave out of star i little beside
 // the uncertainty that it has anyway.
 func modesFor(f *model.Fit, i, most int) int {
-	const leftOut = 0.25
+	const leftOut, fewest = 0.3, 3
 	star := &f.Stars[i]
 	if i < f.First() {
-		most *= 2
+		most = 32
+	} else {
+		most = min(most, max(maxParameters/2/len(f.Stars), firstModes))
 	}
-	most = min(most, finalModes, 2*star.Modes()+8)
-	k := firstModes
-	for k < most && model.Amplitude(star.Gamma, star.LogScale, k) > leftOut*f.RadialSD(i) {
-		k += 2
+	// Finer ripples than a real detector resolves would only mimic its blur.
+	if f.Blurs {
+		most = min(most, max(int(star.Size()/f.Data.BinWidth()), fewest))
+	}
+	if f.Covariance.Rows == 0 {
+		return min(most, max(star.Modes(), firstModes))
+	}
+	most = min(most, 2*star.Modes()+8)
+	k, spread := min(firstModes, most), f.RadialSD(i)
+	for k < most && model.Amplitude(star.Gamma, star.LogScale, k) > leftOut*spread {
+		k++
 	}
 	return k
 }
 
-// needless returns the inclusions whose whole shadow is too faint to pay for them.
+// needless returns the inclusions that are too faint to pay for themselves, or
+// that lie outside the object.
 func needless(f *model.Fit, noise *model.Noise) (stars []int) {
+	within := shape.Ellipse(shape.Point{}, 1.2, 1.2, 0)
+	if f.Host {
+		// What lies on the host's outline only patches an error in it.
+		inner := f.Clone().Stars[0]
+		inner.Coef[0] -= 1.5 * f.Data.BinWidth() / inner.Size()
+		within = inner.Outline()
+	}
 	for i := f.First(); i < len(f.Stars); i++ {
-		c := f.Stars[i].Center
-		if strength(f, noise, i) < starCost+decisive || math.Hypot(c.X, c.Y) > 1.2 {
+		if !within.Contains(f.Stars[i].Center) || faint(f, f.Contrast(i)) || strength(f, noise, i) < starCost+decisive {
 			stars = append(stars, i)
 		}
 	}
 	return stars
+}
+
+// faint reports whether a contrast is within the artefacts of the strongest
+// inclusion: scatter, streaks and texture. A scan with white residuals has none.
+func faint(f *model.Fit, contrast float64) bool {
+	const share, resolved = 0.06, 4 // resolved is a radius in bins
+	for i := f.First(); i < len(f.Stars) && !f.Noise.White(); i++ {
+		if f.Stars[i].Size() > resolved*f.Data.BinWidth() && math.Abs(contrast) < share*math.Abs(f.Contrast(i)) {
+			return true
+		}
+	}
+	return false
 }
 
 // strength returns the misfit of star i's own shadow, which is the most that
