@@ -8,6 +8,7 @@ import (
 
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/span"
 )
 
 // A Format says how to read a sinogram. Each field is a flag of ctuq fit. What is
@@ -82,6 +83,8 @@ func (f Format) Check() error {
 	case f.Fan != tomo.Fan{} && (!(f.Fan.Source > 0) || !(f.Fan.Detector >= f.Fan.Source) || !finite(f.Fan.Detector)):
 		return fmt.Errorf("the fan is %g,%g; expected the distance from source to axis, then the longer one from source to detector",
 			f.Fan.Source, f.Fan.Detector)
+	case f.Views != "" && !span.Valid(f.Views):
+		return fmt.Errorf("the views %q are not a range; expected I:J or I:J:STEP in whole numbers, such as 0:180:2", f.Views)
 	case sliceAxis != 0 && sliceAxis != 1 && sliceAxis != 2:
 		return fmt.Errorf("the slice axis is %g; expected 0, 1 or 2", sliceAxis)
 	case slice != math.Trunc(slice):

@@ -14,7 +14,7 @@ import (
 
 var (
 	itemColumns = []string{"file", "slice", "result", "status", "inclusions", "noise"}
-	// boundaryColumns are empty in the one row of a sinogram that has no inclusion.
+	// boundaryColumns are empty in the one row of a sinogram that has no boundary.
 	boundaryColumns = []string{
 		"inclusion",
 		"centroid_x", "centroid_x_lower", "centroid_x_upper", "centroid_y", "centroid_y_lower", "centroid_y_upper",
@@ -23,7 +23,7 @@ var (
 	}
 )
 
-// summaryRows returns a row for each of an item's inclusions, and at least one.
+// summaryRows returns a row for each of an item's boundaries, and at least one.
 func summaryRows(it item, r *infer.Result, failure error) [][]string {
 	slice, blank := "", make([]string, len(boundaryColumns))
 	if it.slice >= 0 {
@@ -38,18 +38,25 @@ func summaryRows(it item, r *infer.Result, failure error) [][]string {
 	}
 	start := []string{text(it.file), slice, text(it.name + ".json"), status, strconv.Itoa(len(r.Inclusions)), number(r.Noise)}
 	message := []string{text(strings.Join(r.Warnings, " | "))}
-	if len(r.Inclusions) == 0 {
-		return [][]string{slices.Concat(start, blank, message)}
-	}
 	var rows [][]string
 	for i, b := range r.Inclusions {
-		cells := []string{strconv.Itoa(i)}
-		for _, e := range []infer.Estimate{b.CentroidX, b.CentroidY, b.Area, b.Perimeter, b.Attenuation} {
-			cells = append(cells, number(e.Mean), number(e.Lower), number(e.Upper))
-		}
-		rows = append(rows, slices.Concat(start, cells, []string{number(b.ESS), number(b.RHat)}, message))
+		rows = append(rows, slices.Concat(start, boundaryCells(strconv.Itoa(i), b), message))
+	}
+	if r.Host != nil {
+		rows = append(rows, slices.Concat(start, boundaryCells("host", *r.Host), message))
+	}
+	if rows == nil {
+		return [][]string{slices.Concat(start, blank, message)}
 	}
 	return rows
+}
+
+func boundaryCells(name string, b infer.Boundary) []string {
+	cells := []string{name}
+	for _, e := range []infer.Estimate{b.CentroidX, b.CentroidY, b.Area, b.Perimeter, b.Attenuation} {
+		cells = append(cells, number(e.Mean), number(e.Lower), number(e.Upper))
+	}
+	return append(cells, number(b.ESS), number(b.RHat))
 }
 
 func number(v float64) string {
