@@ -58,7 +58,8 @@ var orphans = &Runner{Background: func(f *Failure) { fmt.Fprintln(os.Stderr, f.M
 
 func (rn *Runner) newRun(ctx context.Context) *Run {
 	r := &Run{owner: rn, done: make(chan struct{})}
-	r.ctx, r.cancel = context.WithCancel(ctx)
+	// Do watches ctx. A context derived from it would be kept for as long as ctx is.
+	r.ctx, r.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	return r
 }
 
