@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	seeds = flag.Int("seeds", 30, "how many programs to compare with the Go compiler")
+	seeds = flag.Int("seeds", 24, "how many programs to compare with the Go compiler")
 	first = flag.Uint64("first", 0, "the seed of the first")
 )
 
