@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strconv"
 
 	"ctuq/internal/front"
 )
@@ -100,6 +101,7 @@ func (s Slider) withDefaults(whole bool) front.Slider {
 		if whole {
 			r.Value = math.Round(r.Value)
 		}
+		r.Value, _ = strconv.ParseFloat(strconv.FormatFloat(r.Value, 'g', 14, 64), 64) // 1, not 1.0000000000000002
 		r.Value = min(max(r.Value, s.Min), s.Max)
 	}
 	return r

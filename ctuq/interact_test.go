@@ -11,9 +11,9 @@ func TestSlidersStartInRange(t *testing.T) {
 	var got [5]float64
 	err := Interact(func(a, b, c, d float64, n int) { got = [5]float64{a, b, c, d, float64(n)} },
 		Slider{Min: 1, Max: 4, Value: 2}, Slider{Min: -1, Max: 5}, Slider{Min: 10, Max: 20},
-		Slider{Min: 0.001, Max: 0.1, Log: true}, Slider{Min: 1, Max: 9})
-	for i, want := range [5]float64{2, 0, 15, 0.01, 5} {
-		if err != nil || math.Abs(got[i]-want) > 1e-12 {
+		Slider{Min: 0.1, Max: 10, Log: true}, Slider{Min: 1, Max: 9})
+	for i, want := range [5]float64{2, 0, 15, 1, 5} {
+		if err != nil || got[i] != want {
 			t.Errorf("slider %d starts at %v, want %v; error %v", i+1, got[i], want, err)
 		}
 	}
