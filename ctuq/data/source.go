@@ -66,7 +66,7 @@ func textSource(f *file) (*source, error) {
 		s.notes = append(s.notes, "the first row of numbers labels the columns, and is not read as data")
 	}
 	if t.RowLabels != nil {
-		s.notes = append(s.notes, "the first column of numbers labels the rows, and is not read as data")
+		s.notes = append(s.notes, "a column of numbers labels the rows, and is not read as data")
 	}
 	return s, nil
 }

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // A dialect is a way of writing rows of numbers.
@@ -41,7 +44,7 @@ func detect(lines []line) dialect {
 	for _, d := range dialects {
 		score := 0
 		for _, l := range sample(lines) {
-			cells = trimEmpty(d.split(cells[:0], l.text))
+			cells = d.trimRemarks(d.split(cells[:0], l.text))
 			numbers, empty := d.count(cells), 0
 			for _, cell := range cells {
 				if cell == "" {
@@ -63,7 +66,7 @@ func detect(lines []line) dialect {
 func (d dialect) layout(lines []line) (first, width int) {
 	var starts, ends []int
 	for _, l := range sample(lines) {
-		cells := trimEmpty(d.split(nil, l.text))
+		cells := d.trimRemarks(d.split(nil, l.text))
 		start := slices.IndexFunc(cells, func(cell string) bool {
 			_, ok := d.number(cell)
 			return ok && cell != ""
@@ -109,6 +112,18 @@ func trimEmpty(cells []string) []string {
 	return cells
 }
 
+// trimRemarks drops the words and empty cells that end a row.
+func (d dialect) trimRemarks(cells []string) []string {
+	for ; len(cells) > 0; cells = cells[:len(cells)-1] {
+		if last := cells[len(cells)-1]; hasDigit(last) || d.count(cells[len(cells)-1:]) > 0 {
+			break
+		}
+	}
+	return cells
+}
+
+func hasDigit(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
+
 // count returns how many cells hold a number.
 func (d dialect) count(cells []string) int {
 	n := 0
@@ -137,7 +152,7 @@ func (d dialect) number(cell string) (float64, bool) {
 	if slices.Contains(missing, strings.ToLower(cell)) {
 		return math.NaN(), true
 	}
-	cell = respell.Replace(cell)
+	cell = respell.Replace(width.Fold.String(cell))
 	if d.decimal == '.' && groupedPoint.MatchString(cell) || d.decimal == ',' && groupedComma.MatchString(cell) {
 		cell = strings.Map(func(r rune) rune {
 			if r == rune(d.decimal) || r == '-' || '0' <= r && r <= '9' {

@@ -27,6 +27,7 @@ type Table struct {
 	RowLabels, ColumnLabels []float64
 	// Heading is the text above the first column, or above its labels.
 	Heading string
+	headed  bool // whether the other columns have one too
 }
 
 // A line is a line of the file that is neither blank nor a comment.
@@ -119,7 +120,7 @@ func (d dialect) parse(lines []line) (*Table, error) {
 		case d.meantAsRow(cells, first, width, t.Rows == 0):
 			return nil, fmt.Errorf("line %d %w", l.number, err)
 		case t.Rows == 0 && first < len(cells):
-			t.Heading = cells[first]
+			t.Heading, t.headed = cells[first], len(cells) >= first+width
 		case t.Rows > 0 && after == nil:
 			after = fmt.Errorf("line %d %w", l.number, err)
 		}
@@ -146,7 +147,7 @@ func (d dialect) row(dst []float64, cells []string, first, width int) ([]float64
 		}
 		dst = append(dst, v)
 	}
-	if len(cells) < first+width || used > first+width {
+	if len(cells) < first+width || len(d.trimRemarks(cells)) > first+width {
 		return nil, fmt.Errorf("has %d numbers where the others have %d; mend or delete it", used-first, width)
 	}
 	return dst, nil
@@ -162,12 +163,26 @@ func (d dialect) meantAsRow(cells []string, first, width int, above bool) bool {
 	numbers := d.count(cells)
 	if _, ok := d.number(cells[0]); !ok {
 		// A heading may be a word and then the bins' positions, a footer "total" and then sums.
-		return strings.ContainsAny(cells[0][:1], "0123456789+-.") && 2*numbers > width
+		if above && len(cells) > 2 {
+			return 2*numbers > width && !d.ordered(cells[1:])
+		}
+		return 2*numbers > width && hasDigit(cells[0])
 	}
 	if above && len(cells) <= 2 && width > 2 {
 		return false // a year, or the table's size
 	}
 	return numbers == len(cells) || 2*numbers > width
+}
+
+// ordered reports whether the numbers among the cells only rise or only fall.
+func (d dialect) ordered(cells []string) bool {
+	var rising, falling []float64
+	for _, cell := range cells {
+		if v, ok := d.plain(cell); ok {
+			rising, falling = append(rising, v), append(falling, -v)
+		}
+	}
+	return slices.IsSorted(rising) || slices.IsSorted(falling)
 }
 
 func (t *Table) column(j int) []float64 {
@@ -180,8 +195,8 @@ func (t *Table) column(j int) []float64 {
 
 var labelHeading = regexp.MustCompile(`(?i)^(angle|theta|θ|deg|view|index)`)
 
-// splitLabels sets aside a first row and column that count in equal steps, as
-// readings never do, or whose heading says what they are.
+// splitLabels sets aside a first row, and a first or last column, that count in equal
+// steps, as readings never do, or whose heading says what they are.
 func (t *Table) splitLabels() {
 	if t.Rows < 2 || t.Columns < 2 {
 		return
@@ -190,17 +205,25 @@ func (t *Table) splitLabels() {
 	if evenlySpaced(t.Values[1:t.Columns]) {
 		t.ColumnLabels, t.Values, t.Rows = t.Values[:t.Columns], t.Values[t.Columns:], t.Rows-1
 	}
-	labels := t.column(0)
-	if !evenlySpaced(labels) && (!labelHeading.MatchString(t.Heading) || !slices.IsSorted(labels) || labels[0] == labels[t.Rows-1]) {
+	first, last := t.column(0), t.column(t.Columns-1)
+	// "angle 0" heads a view, and "Angles of sample B" may be a title.
+	named := labelHeading.MatchString(t.Heading) && (t.headed && !hasDigit(t.Heading) || slices.IsSorted(first))
+	start := 1 // of the columns that hold values
+	switch {
+	case evenlySpaced(first) || named && first[0] != first[t.Rows-1]:
+		t.RowLabels = first
+	case evenlySpaced(last):
+		t.RowLabels, start = last, 0
+	default:
 		return
 	}
-	t.RowLabels, t.Columns = labels, t.Columns-1
+	t.Columns--
 	for i := range t.Rows {
-		copy(t.Values[i*t.Columns:], t.Values[i*(t.Columns+1)+1:][:t.Columns])
+		copy(t.Values[i*t.Columns:], t.Values[i*(t.Columns+1)+start:][:t.Columns])
 	}
 	t.Values = t.Values[:t.Rows*t.Columns]
 	if t.ColumnLabels != nil {
-		t.ColumnLabels = t.ColumnLabels[1:]
+		t.ColumnLabels = t.ColumnLabels[start:][:t.Columns]
 	}
 }
 

@@ -30,6 +30,8 @@ func TestDialects(t *testing.T) {
 		"typographic":     "1.5|−2|3000\n0.25|NaN|6",
 		"comments":        "# a\n% b\n1.5 -2 3000 # c\n\n// d\n0.25 NaN 6\n",
 		"title and heads": "Scan 7, 2024\nsep=,\n\nbin 0,bin 1,bin 2\n1.5,-2,3000\n0.25,NaN,6\n\nEnd of data\n",
+		"remarks":         "a,b,c,note\n1.5,-2,3000,checked\n0.25,NaN,6,\n",
+		"full width":      "１.５,-2,3000\n0.25,NaN,6\n",
 		"row names":       ",a,b,c\nfirst,1.5,-2,3000\nsecond,0.25,NaN,6\n",
 	} {
 		table, err := Read([]byte(text))
@@ -43,28 +45,34 @@ func TestDialects(t *testing.T) {
 
 func TestLabels(t *testing.T) {
 	// As pandas writes it, with angles for an index.
-	table, err := Read([]byte("angle,0,1,2,3,4\n0,9,1,5,2,9\n10,8,3,1,7,9\n45,9,4,3,1,8\n"))
+	table, err := Read([]byte("angle,0,1,2,3,4\n90,9,1,5,2,9\n10,8,3,1,7,9\n45,9,4,3,1,8\n"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := &Table{
 		Rows: 3, Columns: 5, Values: []float64{9, 1, 5, 2, 9, 8, 3, 1, 7, 9, 9, 4, 3, 1, 8},
-		RowLabels: []float64{0, 10, 45}, Heading: "angle",
+		RowLabels: []float64{90, 10, 45}, Heading: "angle", headed: true,
 	}
-	if diff := cmp.Diff(want, table); diff != "" {
+	if diff := cmp.Diff(want, table, cmp.AllowUnexported(Table{})); diff != "" {
 		t.Error(diff)
+	}
+	table, err = Read([]byte("9 1 0\n8 3 30\n9 4 60\n7 7 90\n9 2 120\n"))
+	if err != nil || !slices.Equal(table.RowLabels, []float64{0, 30, 60, 90, 120}) || !slices.Equal(table.Values, []float64{9, 1, 8, 3, 9, 4, 7, 7, 9, 2}) {
+		t.Errorf("labels in the last column: got %+v, %v", table, err)
 	}
 }
 
 func TestFaultsNameTheirLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"1,5,2\n4,5\n7,8,1\n3,1,1\n":     "line 2 has 2 numbers where the others have 3",
-		"1,5,2\n7,8,1\n3,1,1\n4,5\n":     "line 4 has 2 numbers",
-		"1,5,2\n\n4,5x,6\n7,8,1\n":       `line 3 has "5x" in column 2`,
-		"1 5 2\nsecond slice\n7 8 1\n":   "line 2",
-		"1,5,2\n,,\n7,8,1\n":             "line 2 has only empty cells",
-		"987;1,204;950\n912;1,310;933\n": "separate thousands",
-		"# nothing\n":                    "no table",
+		"1,5,2\n4,5\n7,8,1\n3,1,1\n":        "line 2 has 2 numbers where the others have 3",
+		"1,5,2\n7,8,1\n3,1,1\n4,5\n":        "line 4 has 2 numbers",
+		"1,5,2\n\n4,5x,6\n7,8,1\n":          `line 3 has "5x" in column 2`,
+		"1 5 2\nsecond slice\n7 8 1\n":      "line 2",
+		"1,5,2\n,,\n7,8,1\n":                "line 2 has only empty cells",
+		"987;1,204;950\n912;1,310;933\n":    "separate thousands",
+		"about 1,5,2,4\n7,8,1,2\n3,1,1,2\n": `line 1 has "about 1"`,
+		"7,8,1,2\n3,1,1,2\nabout 1,5,2,4\n": `line 3 has "about 1"`,
+		"# nothing\n":                       "no table",
 	} {
 		if _, err := Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
