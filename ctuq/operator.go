@@ -13,8 +13,8 @@ type Operator = operator.Operator
 // standard deviation is width points.
 //
 //	blur := Blur(128, 4)
-//	truth := Matern{}.Draw(1)
-//	data := blur.Measure(truth, 0.05, 1)
+//	signal := Matern{}.Draw(1)
+//	data := blur.Measure(signal, 0.05, 1)
 //	Bayes(Matern{}, blur.Misfit(data, 0.05), blur.Gradient(data, 0.05))
 func Blur(n int, width float64) (*Operator, error) { return operator.Blur(n, width) }
 

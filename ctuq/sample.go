@@ -13,8 +13,7 @@ type (
 	// Matern is a Gaussian random field, on the circle or the plane, of smoothness
 	// Gamma and correlation length 1/Tau. A cell shows it as a few of its draws.
 	//
-	//	Matern{Gamma: 2, Tau: 1}
-	//	Matern{Gamma: 3, Tau: 10, Dim: 2}
+	//	Show(Matern{Gamma: 2, Tau: 1}, Matern{Gamma: 3, Tau: 10, Dim: 2})
 	Matern = field.Matern
 
 	// Normal is a prior of independent normal unknowns, for [Bayes].
