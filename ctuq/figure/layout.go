@@ -42,7 +42,7 @@ type sheet struct {
 }
 
 const (
-	pageWidth  = 720 // what a notebook's output shows without shrinking
+	pageWidth  = 720 // beyond which panels shrink to keep the text readable
 	pageMargin = 6
 	maxPanels  = 144
 )

@@ -175,7 +175,7 @@ func TestScanWarnsOfAWrongGeometry(t *testing.T) {
 		t.Errorf("a sound scan shows %s", html)
 	}
 	scan.Data = slices.Concat(transposed(slices.Collect(slices.Chunk(scan.Data, scan.Bins)))...)
-	if f := of(t, scan); !strings.Contains(f.HTML(), "transposed") || !strings.Contains(f.String(), "transposed") || len(scan.Warnings) > 0 {
+	if f := of(t, scan); !strings.Contains(f.HTML(), "transposed") || strings.Count(f.String(), "transposed") != 1 || len(scan.Warnings) > 0 {
 		t.Errorf("a transposed scan shows %q, and keeps the warnings %q", f, scan.Warnings)
 	}
 }

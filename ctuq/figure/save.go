@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"strings"
 
@@ -20,6 +21,7 @@ import (
 
 const (
 	maxSVG      = 290_000 // bytes, above which a picture is drawn again in less detail
+	screenWidth = 620     // points; JupyterLab on a laptop cuts off a wider picture
 	pngDPI      = 200
 	pngPixels   = 6000 // along the longer side, at most
 	printDetail = 2
@@ -31,10 +33,11 @@ func (f *Figure) SVG() ([]byte, error) {
 	if f.Err != nil || f.picture == nil {
 		return nil, f.Err
 	}
-	return f.Picture().svg()
+	return f.Picture().svg(screenWidth)
 }
 
-func (f *Figure) svg() (data []byte, err error) {
+// svg draws the whole figure, to be shown no wider than the limit in points.
+func (f *Figure) svg(limit float64) (data []byte, err error) {
 	defer catch(&err)
 	s, err := f.whole()
 	if err != nil {
@@ -45,7 +48,7 @@ func (f *Figure) svg() (data []byte, err error) {
 		description = f.picture.describe()
 	}
 	for detail := 1.0; detail > 0.1; detail *= 0.7 {
-		c := svg.New(s.w, s.h, description)
+		c := svg.New(s.w, s.h, min(1, limit/s.w.Points()), description)
 		s.draw(draw.NewCanvas(c, s.w, s.h), detail)
 		if data, err = c.Close(); err != nil || len(data) <= maxSVG {
 			break
@@ -98,7 +101,7 @@ func (f *Figure) Write(w io.Writer, format string) error {
 }
 
 func (f *Figure) writeSVG(w io.Writer) error {
-	data, err := f.svg()
+	data, err := f.svg(math.Inf(1))
 	if err == nil {
 		_, err = w.Write(data)
 	}

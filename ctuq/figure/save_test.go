@@ -62,6 +62,18 @@ func TestSaveGoesByTheName(t *testing.T) {
 	}
 }
 
+func TestWideFigureIsScaledDownOnlyForTheScreen(t *testing.T) {
+	f := Plot([]float64{1, 2}).Size(1000, 200)
+	var file bytes.Buffer
+	if err := f.Write(&file, "svg"); err != nil {
+		t.Fatal(err)
+	}
+	width := regexp.MustCompile(`width="(\d+)[.\d]*pt"`)
+	if shown, saved := width.FindSubmatch(must(f.SVG()))[1], width.FindSubmatch(file.Bytes())[1]; string(shown) != "620" || len(saved) != 4 {
+		t.Errorf("the figure is shown %s points wide and saved %s, want 620 and over 1000", shown, saved)
+	}
+}
+
 func TestFailedSaveLeavesTheOldFile(t *testing.T) {
 	dir := t.TempDir()
 	for name, f := range map[string]*Figure{

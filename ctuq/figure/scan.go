@@ -16,11 +16,11 @@ func ofScan(s *tomo.Scan) (*Figure, error) {
 	}
 	p := sinogramPanel(r, s.Data, viridis(), "line integral of attenuation", false)
 	p.title = r.String()
-	shown := *s
+	f := &Figure{picture: p, warnings: slices.Clone(s.Warnings), notes: slices.Clone(s.Notes)}
 	if s.Truth == nil { // a wrong geometry should show before any fit
-		shown.Warnings = slices.Concat(s.Warnings, tomo.Inconsistencies(s))
+		f.warnings = append(f.warnings, tomo.Inconsistencies(s)...)
 	}
-	return &Figure{picture: p, warnings: slices.Clone(shown.Warnings), notes: slices.Clone(s.Notes), text: shown.String()}, nil
+	return f, nil
 }
 
 // sinogramPanel draws readings with the first view at the top. The vertical axis

@@ -43,16 +43,17 @@ type state struct {
 	m      matrix // from the user's points to the document's units
 }
 
-// New returns a canvas of the given size. The description is for screen readers.
-func New(width, height vg.Length, description string) *Canvas {
+// New returns a canvas of the given size, which a viewer is to show scaled by zoom.
+// The description is for screen readers.
+func New(width, height vg.Length, zoom float64, description string) *Canvas {
 	c := &Canvas{}
 	c.m = matrix{unit, 0, 0, -unit, 0, unit * height.Points()}
 	vg.Initialize(c)
 	w, h := math.Round(unit*width.Points()), math.Round(unit*height.Points())
 	fmt.Fprintf(&c.body, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
-		`width="%gpt" height="%gpt" viewBox="0 0 %.0f %.0f" style="max-width:100%%;height:auto" `+
+		`width="%.2fpt" height="%.2fpt" viewBox="0 0 %.0f %.0f" style="max-width:100%%;height:auto" `+
 		`stroke-linejoin="round" xml:space="preserve" role="img" aria-label="%s">`+"\n",
-		w/unit, h/unit, w, h, escape(description))
+		zoom*w/unit, zoom*h/unit, w, h, escape(description))
 	return c
 }
 
