@@ -210,18 +210,39 @@ func (v *isa) traceFan() {
 	l.settle(bin, sum)
 }
 
-// fetch returns the value of each lane's bin.
-func (w *walker) fetch(values register, bin vector) vector {
-	index, r, all := w.add(bin, w.biased), w.zero(), w.mask()
-	w.VPSUBQ(w.constant(integerBias), index, index)
-	if w.wide() {
-		w.KXNORB(all, all, all)
-		w.VGATHERQPD(element(values, index), all, r)
-	} else {
-		w.VPCMPEQQ(index, index, all)
-		w.VGATHERQPD(all, element(values, index), r)
+// fetcher returns a function that gives the value of each lane's bin. It loads them one
+// by one, which is quicker than the gather instruction on AMD's processors.
+func (w *walker) fetcher() func(bin vector) vector {
+	values, places := w.base("values"), w.AllocLocal(w.bytes())
+	place := func(lane int) mem {
+		r := w.GP64()
+		w.MOVL(places.Offset(8*lane), r.As32())
+		return element(values, r)
 	}
-	return r
+	two := func(lane int) vector {
+		r := w.XMM()
+		w.VMOVSD(place(lane), r)
+		w.VMOVHPD(place(lane+1), r, r)
+		return r
+	}
+	four := func(lane int) vector {
+		r, high, low := w.YMM(), two(lane+2), two(lane).AsY()
+		if w.wide() {
+			w.VINSERTF64X2(operand.U8(1), high, low, r)
+		} else {
+			w.VINSERTF128(operand.U8(1), high, low, r)
+		}
+		return r
+	}
+	return func(bin vector) vector {
+		w.store(places, w.add(bin, w.biased), nil)
+		if !w.wide() {
+			return four(0)
+		}
+		r := w.vector()
+		w.VINSERTF64X4(operand.U8(1), four(4), four(0).AsZ(), r)
+		return r
+	}
 }
 
 // before returns 1 − share where the step crossed a border, and otherwise 0.
@@ -239,45 +260,51 @@ func (v *isa) addPulls(pulls register, whole, last vector) {
 }
 
 // pullParallel adds ∫ r dλ and ∫ r λ dλ for each step, along which λ runs from 0 to 1
-// and the residual r is r0 up to the border and r1 after it.
+// and the residual r is r0 up to the border and r1 after it. It locates a point ahead.
 func (v *isa) pullParallel() {
-	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
-	u0 := w.parallel(w.xy(0))
-	bin := v.floor(u0)
-	r0 := w.fetch(values, bin)
+	w, pulls := v.newWalker(), v.base("pulls")
+	fetch := w.fetcher()
+	u0, u1 := w.parallel(w.xy(0)), w.parallel(w.xy(1))
+	bin, next := v.floor(u0), v.floor(u1)
+	r0 := fetch(bin)
 	w.steps(func() {
-		u1 := w.parallel(w.xy(0))
-		next := v.floor(u1)
-		r1 := w.fetch(values, next)
+		u2 := w.parallel(w.xy(1))
+		after := v.floor(u2)
+		r1 := fetch(next)
 		p := v.before(v.div(v.sub(u1, v.max(bin, next)), v.sub(u1, u0)), bin, next)
 		jump := v.mul(p, v.sub(r0, r1))
 		v.addPulls(pulls, v.add(r1, jump), v.mul(v.plus(r1, jump, p), v.constant(0.5)))
-		v.advance(u0, u1, r0, r1, bin, next)
+		v.advance(u0, u1, u1, u2, r0, r1, bin, next, next, after)
 	})
 }
 
-// pullFan is pullParallel with r divided by the depth, d0·(1 + e·λ), by a series in e.
+// pullFan is pullParallel with r divided by the depth, d0·(1 + e·λ). The second
+// integral is a series in e, and the first plus e times the second is ∫ r dλ/d0.
+//
+// Each turn locates the point after next, divides for the next step and finishes this one.
 func (v *isa) pullFan() {
-	w, pulls, values := v.newWalker(), v.base("pulls"), v.base("values")
-	locate := w.fan()
-	u0, d0, w0 := locate(0)
-	bin := v.floor(u0)
-	r0 := w.fetch(values, bin)
-	w.steps(func() {
-		u1, d1, w1 := locate(0)
-		next := v.floor(u1)
+	w, pulls := v.newWalker(), v.base("pulls")
+	locate, fetch := w.fan(), w.fetcher()
+	series := []float64{1.0 / 2, -1.0 / 3, 1.0 / 4, -1.0 / 5, 1.0 / 6}
+	crossing := func(u0, d0, u1, d1 vector) vector {
+		bin, next := v.floor(u0), v.floor(u1)
 		share, _ := v.fanShare(v.max(bin, next), u0, d0, u1, d1)
-		p, e := v.before(share, bin, next), v.mul(v.sub(d1, d0), w0)
-		v.advance(u0, u1, d0, d1, bin, next)
-		r1 := w.fetch(values, bin)
-		jump, ep := v.mul(p, v.sub(r0, r1)), v.mul(e, p)
-		moment := func(jump vector, k float64) vector {
-			series := []float64{1 / k, -1 / (k + 1), 1 / (k + 2), -1 / (k + 3), 1 / (k + 4)}
-			sum := v.mul(r1, v.polynomial(e, series...))
-			v.addTo(sum, jump, v.polynomial(ep, series...))
-			return v.mul(sum, w0)
-		}
-		v.addPulls(pulls, moment(jump, 1), moment(v.mul(jump, p), 2))
-		v.advance(w0, w1, r0, r1)
+		return v.before(share, bin, next)
+	}
+	u0, d0, w0 := locate(0)
+	u1, d1, w1 := locate(1)
+	p, e := crossing(u0, d0, u1, d1), v.mul(v.sub(d1, d0), w0)
+	r0, r1 := fetch(v.floor(u0)), fetch(v.floor(u1))
+	u2, d2, w2 := locate(2)
+	w.steps(func() {
+		jump := v.mul(p, v.sub(r0, r1))
+		last := v.mul(r1, v.polynomial(e, series...))
+		v.addTo(last, v.mul(jump, p), v.polynomial(v.mul(e, p), series...))
+		v.addPulls(pulls, v.mul(w0, v.minus(v.add(r1, jump), e, last)), v.mul(w0, last))
+		v.advance(r0, r1, w0, w1)
+		v.advance(p, crossing(u1, d1, u2, d2), e, v.mul(v.sub(d2, d1), w1), r1, fetch(v.floor(u2)))
+		v.advance(u1, u2, d1, d2, w1, w2)
+		u, d, inverse := locate(2)
+		v.advance(u2, u, d2, d, w2, inverse)
 	})
 }
