@@ -19,10 +19,8 @@ type (
 // of uncertainty. It needs nothing but the scan: the number of inclusions, the
 // attenuations, the noise and the roughness are learned unless the options give them.
 //
-//	fit := Fit(ctx, scan)
+//	fit := Fit(ctx, scan, Options{Level: 0.99})
 //	fit.Inclusions[0].Area
-//
-//	Fit(ctx, scan, Options{Outside: Known(0), Level: 0.99})
 //
 // Read the result's Warnings before its numbers.
 func Fit(ctx context.Context, scan *Scan, options ...Options) (*Result, error) {

@@ -30,7 +30,8 @@ func Fit(ctx context.Context, scan *tomo.Scan, options ...Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	found, err := search.Run(ctx, levels, model.Told{Inside: p.scaled(o.Inside), Outside: p.scaled(o.Outside), Gamma: o.Gamma})
+	told := model.Told{Inside: p.scaled(o.Inside), Outside: p.scaled(o.Outside), Gamma: o.Gamma, AxisEstimated: p.axisEstimated}
+	found, err := search.Run(ctx, levels, told, p.inconsistent)
 	if errors.Is(err, model.ErrSingular) {
 		return nil, fmt.Errorf("%w; check the angles, the pitch and the axis", err)
 	}

@@ -31,6 +31,8 @@ type prepared struct {
 	noise           float64 // as told
 	length, value   float64
 	notes, warnings []string
+	axisEstimated   bool
+	inconsistent    bool       // no object gives these readings in this geometry, so no answer is worth a wait
 	fine            *tomo.Scan // what the bands come from
 	pooled          float64    // how many readings each of fine's is the mean of
 }
@@ -41,7 +43,11 @@ func prepare(scan *tomo.Scan, noise float64) (*prepared, error) {
 		return nil, err
 	}
 	if r.Views < minViews || r.Bins < minBins {
-		return nil, fmt.Errorf("%d views of %d bins are too few to fit; at least %d of %d are needed", r.Views, r.Bins, minViews, minBins)
+		hint := ""
+		if r.Views >= minBins {
+			hint = "; is it transposed? try --transpose"
+		}
+		return nil, fmt.Errorf("%d views of %d bins are too few to fit; at least %d of %d are needed%s", r.Views, r.Bins, minViews, minBins, hint)
 	}
 	own := *scan
 	own.Radon, own.Data = r, slices.Clone(scan.Data)
@@ -61,10 +67,11 @@ func prepare(scan *tomo.Scan, noise float64) (*prepared, error) {
 	if n := maskSpikes(&own); n > 0 {
 		p.notes = append(p.notes, fmt.Sprintf("%d readings that stand far from their neighbours were left out", n))
 	}
-	p.warnings = append(p.warnings, tomo.Inconsistencies(&own)...)
+	faults := tomo.Inconsistencies(&own)
+	p.warnings, p.inconsistent = append(p.warnings, faults...), len(faults) > 0
 	if _, known := r.Axis.Get(); !known {
 		if axis, found := tomo.FindAxis(&own); found {
-			own.Axis = param.Known(axis)
+			own.Axis, p.axisEstimated = param.Known(axis), true
 			p.notes = append(p.notes, fmt.Sprintf("the rotation axis is at bin %.2f, not in the middle", axis))
 		}
 	}

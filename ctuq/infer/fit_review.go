@@ -15,6 +15,9 @@ import (
 // review adds to a result what was learned, and the reasons not to trust it.
 func (p *prepared) review(r *Result, found *search.Outcome, o Options) {
 	p.describe(r, found.Fit)
+	if found.Specks > 0 {
+		r.notef("the object is crowded, so features less than about %.2g across were taken for its texture", 2*found.Specks*p.length)
+	}
 	if !o.papersModel() { // which judges its own
 		p.reviewResiduals(r, found.Fit, o)
 	}
@@ -56,7 +59,7 @@ func (p *prepared) describe(r *Result, f *model.Fit) {
 	}
 	if f.Hardens {
 		if loss := 1 - 1/f.Unharden(1+f.Global[model.Offset]); loss > 0.01 {
-			r.notef("the beam hardens, which lowers the largest reading by %.0f%%; attenuations are those of a thin layer", 100*loss)
+			r.notef("the beam hardens, which lowers the largest reading by %.0f%%; attenuations are those of a thin layer, and higher than a reconstruction shows", 100*loss)
 		}
 	}
 	if offset := f.Global[model.Offset]; math.Abs(offset) > 5*f.SD(model.Offset) {

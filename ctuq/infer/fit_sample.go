@@ -34,6 +34,9 @@ const (
 // for or the budget ends, and summarises the draws.
 func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Result, error) {
 	budget := workPerESS * float64(max(o.ESS, 1000))
+	if p.inconsistent {
+		budget /= 10
+	}
 	learnLevel := fit.Noise.White() && fit.LevelIsMeasured()
 	s, err := posterior.New(ctx, fit, learnLevel, o.Seed, budget/4)
 	if err != nil {

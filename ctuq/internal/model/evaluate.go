@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
@@ -21,7 +23,7 @@ type Evaluator struct {
 	path     []float64 // L
 	residual []float64 // f(x) − y
 	white    []float64 // W·residual
-	scratch  []float64
+	hardened []float64 // h(L), if the model mixes readings
 }
 
 // traced is one star at the latest parameters.
@@ -38,7 +40,7 @@ type traced struct {
 // NewEvaluator returns an Evaluator for the stars that m has now.
 func NewEvaluator(d *Data, noise *Noise, m *Model) *Evaluator {
 	e := &Evaluator{data: d, noise: noise, model: m, projector: d.Projector(), stars: make([]traced, len(m.Stars))}
-	for _, buffer := range []*[]float64{&e.path, &e.residual, &e.white, &e.scratch} {
+	for _, buffer := range []*[]float64{&e.path, &e.residual, &e.white, &e.hardened} {
 		*buffer = make([]float64, len(d.Y))
 	}
 	for i := range m.Stars {
@@ -68,7 +70,7 @@ func (e *Evaluator) Work() float64 {
 	if e.data.Fan.Source > 0 {
 		perVertex = 4
 	}
-	work := float64(len(e.path)) * (1 + float64(e.noise.order())/8)
+	work := float64(len(e.path)) * (1 + float64(e.noise.order())/10)
 	for i := range e.stars {
 		work += perVertex * float64((len(e.stars[i].radius)+24)*e.data.Views)
 	}
@@ -89,36 +91,13 @@ func (e *Evaluator) Misfit(x []float64) float64 {
 		e.projector.Project(&t.shadow, t.polygon)
 		t.shadow.AddTo(e.path, t.contrast)
 	}
-	f := e.path
-	if m.Hardens {
-		f = e.scratch[:len(f)]
-		h2, h3 := x[Square], x[Cube]
-		for i, l := range e.path {
-			f[i] = l * (1 + l*(h2+l*h3))
-		}
+	vec.Cubic(e.residual, e.path, e.data.Y, [4]float64{x[Offset], 1, x[Square], x[Cube]})
+	if m.mixes() {
+		vec.Cubic(e.hardened, e.path, nil, [4]float64{0, 1, x[Square], x[Cube]})
+		response{x[Blur], x[Shift]}.addViews(e.residual, e.hardened, e.data.Bins)
 	}
-	r, y, offset := e.residual[:len(f)], e.data.Y[:len(f)], x[Offset]
-	for i, v := range f {
-		r[i] = v + offset - y[i]
-	}
-	if m.Blurs {
-		addCurvature(r, x[Blur], f, e.data.Bins)
-	}
-	e.noise.Whiten(e.white, r)
+	e.noise.Whiten(e.white, e.residual)
 	return vec.Dot(e.white, e.white) / 2
-}
-
-// addCurvature adds weight times the second differences of f along the
-// detector, with its ends mirrored, which makes the map symmetric.
-func addCurvature(dst []float64, weight float64, f []float64, bins int) {
-	for from := 0; from < len(f); from += bins {
-		out, in := dst[from:from+bins], f[from:from+bins]
-		vec.Axpy(out[1:], weight, in[:bins-1])
-		vec.Axpy(out[:bins-1], weight, in[1:])
-		vec.Axpy(out, -2*weight, in)
-		out[0] += weight * in[0]
-		out[bins-1] += weight * in[bins-1]
-	}
 }
 
 // Residuals returns y − f(x), with zeros where masked.
@@ -147,29 +126,20 @@ func (e *Evaluator) Gradient(g, x []float64) float64 {
 	m, pull := e.model, e.residual
 	e.noise.Adjoint(pull, e.white)
 	clear(g)
-	for _, p := range pull {
-		g[Offset] += p
-	}
-	if m.Blurs {
-		f := e.path
-		if m.Hardens {
-			f = e.scratch
-		}
-		clear(e.white)
-		addCurvature(e.white, 1, pull, e.data.Bins)
-		g[Blur] = vec.Dot(e.white, f)
-		vec.Axpy(pull, x[Blur], e.white)
+	g[Offset] = floats.Sum(pull)
+	spare := e.white
+	if m.mixes() {
+		copy(spare, pull)
+		by := response{x[Blur], x[Shift]}.pullBack(pull, spare, e.hardened, e.data.Bins)
+		g[Blur], g[Shift] = by.blur, by.shift
 	}
 	if m.Hardens {
-		var square, cube float64
-		h2, h3 := 2*x[Square], 3*x[Cube]
-		for i, l := range e.path {
-			q := pull[i] * l * l
-			square += q
-			cube += q * l
-			pull[i] *= 1 + l*(h2+l*h3)
-		}
-		g[Square], g[Cube] = square, cube
+		vec.Cubic(spare, e.path, nil, [4]float64{2: 1})
+		g[Square] = vec.Dot(spare, pull)
+		vec.Cubic(spare, e.path, nil, [4]float64{3: 1})
+		g[Cube] = vec.Dot(spare, pull)
+		vec.Cubic(spare, e.path, nil, [4]float64{1, 2 * x[Square], 3 * x[Cube]})
+		floats.Mul(pull, spare)
 	}
 	if !m.Host {
 		g[Outside] = vec.Dot(pull, e.data.disc)

@@ -63,7 +63,7 @@ func (f *Fit) varianceTerms() (terms [3][]float64) {
 	d := f.Data
 	fitted := NewEvaluator(d, f.Noise, f.Model).Fitted(f.Pack())
 	edge := make([]float64, len(fitted))
-	addCurvature(edge, 1, fitted, d.Bins)
+	response{blur: 1}.addViews(edge, fitted, d.Bins)
 	for k := range terms {
 		terms[k] = make([]float64, len(fitted))
 	}

@@ -30,6 +30,7 @@ const (
 	Square         // h₂
 	Cube           // h₃
 	Blur           // half the variance, in bins², of the detector's blur
+	Shift          // the error, in bins, of an axis that was estimated
 	globals
 )
 
@@ -37,6 +38,8 @@ const (
 type Told struct {
 	Inside, Outside param.Value
 	Gamma           float64 // 0 if unknown
+	// AxisEstimated says that the axis came from the readings, and so has an error.
+	AxisEstimated bool
 }
 
 // A Model is one explanation of a scan: a set of stars with all their parameters.
@@ -63,6 +66,9 @@ func New(told Told) *Model {
 	m.Global[Inside] = told.Inside.Or(0)
 	return m
 }
+
+// mixes reports whether a reading depends on its neighbours.
+func (m *Model) mixes() bool { return m.Blurs || m.Told.AxisEstimated }
 
 // KnownInside returns the attenuation that all the inclusions are held to, if any.
 func (m *Model) KnownInside() (float64, bool) {

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/vec"
 )
 
@@ -77,19 +79,14 @@ func (n *Noise) White() bool { return n.order() == 0 }
 // Count returns the number of readings that are not masked.
 func (n *Noise) Count() int { return n.count }
 
-// chunk is how many readings are filtered at once, to stay in the cache.
-const chunk = 1024
-
 // Whiten sets dst to W·r, which has unit variance if r follows the model.
 func (n *Noise) Whiten(dst, r []float64) {
 	p := n.order()
-	for from := p; from < len(r); from += chunk {
-		out := dst[from:min(from+chunk, len(r))]
-		clear(out)
-		for l, t := range n.taps[p] {
-			vec.Axpy(out, t, r[from-l:][:len(out)])
-		}
+	var reversed [filterOrder + 1]float64
+	for l, t := range n.taps[p] {
+		reversed[p-l] = t
 	}
+	vec.Filter(dst[p:], r, reversed[:p+1])
 	for _, i := range n.short {
 		sum := 0.0
 		if q := n.past[i]; q >= 0 {
@@ -99,30 +96,29 @@ func (n *Noise) Whiten(dst, r []float64) {
 		}
 		dst[i] = sum
 	}
-	for i, g := range n.gain {
-		dst[i] *= g
+	if n.gain != nil {
+		floats.Mul(dst, n.gain)
 	}
 }
 
 // Adjoint sets dst to Wᵀ·e, and overwrites e.
 func (n *Noise) Adjoint(dst, e []float64) {
-	for i, g := range n.gain {
-		e[i] *= g
+	if n.gain != nil {
+		floats.Mul(e, n.gain)
 	}
-	clear(dst)
-	for _, i := range n.short {
-		if q := n.past[i]; q >= 0 {
-			for l, t := range n.taps[q] {
-				dst[int(i)-l] += t * e[i]
-			}
-		}
-		e[i] = 0
-	}
+	// The filter of full order is applied to all, and then corrected where it is short.
 	p := n.order()
-	for from := p; from < len(e); from += chunk {
-		in := e[from:min(from+chunk, len(e))]
-		for l, t := range n.taps[p] {
-			vec.Axpy(dst[from-l:][:len(in)], t, in)
+	end := len(e) - p
+	vec.Filter(dst[:end], e, n.taps[p])
+	for i := end; i < len(e); i++ {
+		dst[i] = vec.Dot(e[i:], n.taps[p][:len(e)-i])
+	}
+	for _, i := range n.short {
+		for l, t := range n.taps[p][:min(p, int(i))+1] {
+			if q := int(n.past[i]); l <= q {
+				t -= n.taps[q][l]
+			}
+			dst[int(i)-l] -= t * e[i]
 		}
 	}
 }
@@ -131,17 +127,21 @@ func (n *Noise) Adjoint(dst, e []float64) {
 // from first on, and before which the columns are zero.
 func (n *Noise) whitenRows(dst, src []float64, first, width int) {
 	clear(dst)
+	for l, t := range n.taps[n.order()] {
+		if skip := l * width; skip < len(src) {
+			vec.Axpy(dst[skip:], t, src[:len(src)-skip])
+		}
+	}
 	for j := range len(src) / width {
-		q := int(n.past[first+j])
-		if q < 0 {
-			continue
+		q, out := int(n.past[first+j]), dst[j*width:(j+1)*width]
+		if q != n.order() {
+			clear(out)
+			for l := range min(q, j) + 1 {
+				vec.Axpy(out, n.taps[q][l], src[(j-l)*width:][:width])
+			}
 		}
-		gain, out := 1.0, dst[j*width:(j+1)*width]
 		if n.gain != nil {
-			gain = n.gain[first+j]
-		}
-		for l, t := range n.taps[q][:min(q, j)+1] {
-			vec.Axpy(out, gain*t, src[(j-l)*width:][:width])
+			floats.Scale(n.gain[first+j], out)
 		}
 	}
 }

@@ -110,15 +110,12 @@ func (a *assembler) globalSlab(view int) {
 	}
 	a.harden(raw, first, globals)
 	path := a.path[first : first+bins]
-	hardened := func(j int) float64 {
-		l := path[min(max(j, 0), bins-1)]
-		return l * (1 + l*(a.x[Square]+l*a.x[Cube]))
-	}
 	for j, l := range path {
 		row := raw[j*globals:]
 		row[Offset], row[Square], row[Cube] = 1, l*l, l*l*l
-		if a.model.Blurs {
-			row[Blur] = hardened(j-1) - 2*hardened(j) + hardened(j+1)
+		if a.model.mixes() && j > 0 && j < bins-1 {
+			f := a.hardened[first+j-1:]
+			row[Blur], row[Shift] = f[0]-2*f[1]+f[2], (f[2]-f[0])/2
 		}
 	}
 	a.finish(&a.slabs[0], raw, view, 0, globals)
@@ -136,8 +133,8 @@ func (a *assembler) starSlab(i, view int) {
 	if s.lo, s.hi = 0, 0; lo >= hi {
 		return
 	}
-	// The blur spreads a bin each way, and the filter onward.
-	lo, hi = max(lo-1, 0), min(hi+1+a.noise.order(), a.data.Bins)
+	// The detector spreads a bin each way, which needs one more beside it, and the filter onward.
+	lo, hi = max(lo-2, 0), min(hi+2+a.noise.order(), a.data.Bins)
 	d := t.to - t.from
 	width := d + 1
 	raw := a.zeros((hi - lo) * width)
@@ -177,13 +174,9 @@ func (a *assembler) finish(s *slab, raw []float64, view, lo, width int) {
 	}
 	s.lo, s.hi = lo, lo+n/width
 	s.rows = vec.Matrix{Rows: n / width, Cols: width, Stride: width, Data: s.rows.Data[:n]}
-	if blur, sharp := a.x[Blur], s.rows.Data; a.model.Blurs {
+	if sharp := s.rows.Data; a.model.mixes() && n > 2*width {
 		copy(sharp, raw)
-		vec.Axpy(raw, -2*blur, sharp)
-		vec.Axpy(raw[width:], blur, sharp[:n-width])
-		vec.Axpy(raw[:n-width], blur, sharp[width:])
-		vec.Axpy(raw[:width], blur, sharp[:width])
-		vec.Axpy(raw[n-width:], blur, sharp[n-width:])
+		response{a.x[Blur], a.x[Shift]}.add(raw, sharp, width)
 	}
 	a.noise.whitenRows(s.rows.Data, raw, view*a.data.Bins+lo, width)
 }

@@ -27,6 +27,7 @@ const (
 	poreShare     = 0.02 // of the host's attenuation, is what an empty hole may seem to have
 	offsetSD      = 1.0
 	hardeningSD   = 0.3
+	shiftSD       = 0.25
 	blurSD        = 0.5
 	// The inclusions' attenuations differ by a tenth of their contrast, give or
 	// take a factor of e².
@@ -92,6 +93,7 @@ func (m *Model) Prior() *Prior {
 	free(Square, hardeningSD, m.Hardens)
 	free(Cube, hardeningSD, m.Hardens)
 	free(Blur, blurSD, m.Blurs)
+	free(Shift, shiftSD, m.Told.AxisEstimated && !m.Rigid)
 
 	spread := Hyper{Kind: Spread, Mean: math.Log(spreadShare * m.contrastScale()), SD: logSpreadSD}
 	for i := range m.Stars {

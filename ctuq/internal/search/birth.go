@@ -19,7 +19,7 @@ type spot struct {
 
 // births proposes to add the discs that best match the residuals.
 func (s *searcher) births(f *model.Fit) (proposals []proposal) {
-	if s.err != nil || len(f.Inclusions()) >= MaxInclusions {
+	if s.err != nil || len(f.Inclusions()) >= s.most() {
 		return nil
 	}
 	for rank, c := range s.spots(f) {
@@ -66,7 +66,7 @@ func (s *searcher) spots(f *model.Fit) []spot {
 		return vec.Dot(white, white)
 	}
 	var spots []spot
-	for pixels := 1.5; pixels < float64(image.N)/6; pixels *= 1.7 {
+	for pixels := max(1.5, s.specks/image.Pixel()); pixels < float64(image.N)/6; pixels *= 1.7 {
 		radius := pixels * image.Pixel()
 		typical := energy(shape.Point{X: 0.13, Y: 0.21}, radius)
 		for i, sum := range discSums(image, pixels) {

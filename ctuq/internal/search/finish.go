@@ -23,6 +23,7 @@ func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 	for i, from := range order {
 		m.Inclusions()[i] = coarse.Inclusions()[from]
 	}
+	m.Global[model.Shift] *= coarse.Data.Pitch / d.Pitch
 	m.Global[model.Blur] *= math.Pow(coarse.Data.Pitch/d.Pitch, 2)
 	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
 	f := s.refine(d, model.LearnNoise(d, r, m.Radius(), 0), m, 1)
@@ -33,6 +34,16 @@ func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 		return nil
 	}
 	f = s.detail(f)
+	if s.work = wideBudget; s.err == nil && f.Noise.White() && len(f.Inclusions()) > 1 {
+		// With finer outlines, an inclusion that only patched another is no longer needed.
+		doubts := s.doubts
+		s.failures = nil
+		if next := s.change(f, s.drops); next != f {
+			f = s.detail(next)
+		} else if len(s.doubts) == 0 {
+			s.doubts = doubts
+		}
+	}
 	// More readings may show an inclusion that was too faint or too small.
 	for s.work = wideBudget; len(d.Y) > len(coarse.Data.Y) && s.work > 0 && s.err == nil && f.Noise.White(); {
 		next := s.try(f, s.births(f))

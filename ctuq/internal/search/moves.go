@@ -27,9 +27,9 @@ type failure struct {
 const doubtful = 3
 
 // change tries local changes, and returns the explanation after those that helped.
-func (s *searcher) change(f *model.Fit) *model.Fit {
+func (s *searcher) change(f *model.Fit, kinds ...func(*model.Fit) []proposal) *model.Fit {
 	s.doubts = nil
-	for _, propose := range []func(*model.Fit) []proposal{s.drops, s.merges, s.splits, s.births} {
+	for _, propose := range kinds {
 		for s.err == nil && s.work > 0 {
 			next := s.try(f, propose(f))
 			if next == f {

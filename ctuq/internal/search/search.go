@@ -11,6 +11,7 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 
 	"ctuq/ctuq/internal/model"
 	"ctuq/ctuq/shape"
@@ -32,6 +33,8 @@ type Levels struct {
 type Outcome struct {
 	*model.Fit
 	Doubts []Doubt
+	// Specks is the radius below which features were left to the texture, if any were.
+	Specks float64
 }
 
 // A Doubt is a change of the count that the readings hardly decide against.
@@ -58,6 +61,8 @@ type searcher struct {
 	work     float64 // what is left of the budget, in the units of model.Evaluator.Work
 	doubts   []Doubt
 	failures []failure
+	specks   float64 // as in Outcome
+	hurry    bool
 	coarse   *model.Data
 	hull     *model.Model // the host as its shadows outline it, if there is one
 	// err is the first error. Once it is set, every step returns at once.
@@ -68,22 +73,16 @@ type searcher struct {
 // arc has many explanations that are nearly right, and gets the larger.
 const wideBudget, narrowBudget = 2e9, 20e9
 
-// Run searches the scan.
-func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) {
-	s := &searcher{ctx: ctx, coarse: levels.Coarse, bar: front.Progress(ctx, "finding inclusions", 4)}
+// Run searches the scan. In a hurry it stops at the first few explanations.
+func Run(ctx context.Context, levels Levels, told model.Told, hurry bool) (*Outcome, error) {
+	s := &searcher{ctx: ctx, coarse: levels.Coarse, hurry: hurry, bar: front.Progress(ctx, "finding inclusions", 0)}
 	defer s.bar.Close()
-	best := s.surroundings(levels.Coarse, told)
-	s.bar.Add(1)
-	settled := false
-	if s.err == nil && !best.Host {
-		best = s.challenge(best, s.reimage(s.imager(levels.Quick, quickPixels, best), best.Model, plan{iterations: 25, smoothing: 0.02}))
-		settled = s.err == nil && best.Noise.White() && len(best.Stars) <= 5 && len(s.births(best)) == 0
+	best := s.hosted(told)
+	if best != nil {
+		best = s.doubtHost(s.improve(best), levels.Quick)
+	} else {
+		best = s.unhosted(levels.Quick, told)
 	}
-	s.bar.Add(1)
-	if s.err == nil && !settled {
-		best = s.improve(best)
-	}
-	s.bar.Add(1)
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -91,25 +90,26 @@ func Run(ctx context.Context, levels Levels, told model.Told) (*Outcome, error) 
 	if err != nil {
 		return nil, err
 	}
-	best = s.finish(fine, best)
-	s.bar.Add(1)
-	if s.err != nil {
+	if best = s.finish(fine, best); s.err != nil {
 		return nil, s.err
 	}
-	return &Outcome{best, s.doubts}, nil
+	return &Outcome{best, s.doubts, s.specks}, nil
 }
 
-// surroundings fits the scan without inclusions.
-func (s *searcher) surroundings(d *model.Data, told model.Told) *model.Fit {
-	m := model.New(told)
-	outline, found := hull(d)
-	if outside, known := told.Outside.Get(); !found || known && outside == 0 {
-		return s.relearn(s.levels(d, m))
+// unhosted fits the scan as inclusions in a medium that fills the field. A rough
+// image is enough for a few inclusions in white noise.
+func (s *searcher) unhosted(quick *model.Data, told model.Told) *model.Fit {
+	best := s.relearn(s.levels(s.coarse, model.New(told)))
+	if s.err != nil {
+		return nil
 	}
-	m.Stars, m.Host = []model.Star{model.NewStar(outline, firstModes)}, true
-	m.Hardens, m.Blurs = true, true
-	s.hull = m
-	return s.relearn(s.relearn(s.levels(d, m)))
+	best = s.challenge(best, s.reimage(s.imager(quick, quickPixels, best), best.Model, plan{iterations: 25, smoothing: 0.02}))
+	s.work = wideBudget
+	best = s.enclose(s.change(best, s.drops, s.merges))
+	if s.err != nil || best.Noise.White() && len(best.Stars) <= 5 && len(s.births(best)) == 0 {
+		return best
+	}
+	return s.improve(best)
 }
 
 const quickPixels = 48
@@ -132,17 +132,23 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	} else if d.Views < 30 {
 		iterations = 150
 	}
+	if s.hurry {
+		iterations, s.work = min(iterations, 100), 0
+	}
 	bare := best.RMS()
 	im := s.imager(d, min(max(d.Bins, 64), 128), best)
-	if inside, _ := best.Told.Inside.Get(); best.Host && inside == 0 {
+	if inside, _ := best.Told.Inside.Get(); s.hull != nil && best.Host && inside == 0 {
 		best = s.challenge(best, s.reimage(im, solid(d, s.hull), plan{iterations, 0.01, true, false}))
 	}
 	if s.err == nil && !(best.Porous && best.RMS() < bare/3) {
 		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations, 0.01, false, false}))
 	}
+	if s.specks > 0 {
+		s.work = min(s.work, wideBudget/8) // changes would never end
+	}
 	for round := 0; s.err == nil && s.work > 0; round++ {
 		before := best
-		best = s.change(best)
+		best = s.change(best, s.drops, s.merges, s.splits, s.births)
 		if s.err != nil || s.work <= 0 || explained(best) {
 			break
 		}
@@ -210,13 +216,37 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	}
 	blobs := segment(image, least)
 	dump(image, p)
-	for _, b := range blobs[:min(len(blobs), MaxInclusions)] {
+	if m.Host && !p.pores && len(blobs) > crowd && mixed(blobs) {
+		s.specks = speck * s.coarse.BinWidth()
+	}
+	blobs = slices.DeleteFunc(blobs, func(b blob) bool {
+		return math.Sqrt(float64(len(b.pixels))/math.Pi)*image.Pixel() < s.specks
+	})
+	for _, b := range blobs[:min(len(blobs), s.most())] {
 		if p.pores {
 			b.contrast = -1
 		}
 		m.Add(starOf(image, b.pixels), b.contrast*unit)
 	}
 	return s.settle(s.coarse, m)
+}
+
+// An object of more than crowd features of mixed contrasts, such as a plant or a
+// rock, has no end of smaller ones. Those under speck bins in radius are its texture.
+const crowd, speck = 24, 3
+
+// mixed reports whether some blobs are denser than their surroundings, and some lighter.
+func mixed(blobs []blob) bool {
+	return slices.ContainsFunc(blobs, func(b blob) bool { return b.contrast*blobs[0].contrast < 0 })
+}
+
+// most returns how many inclusions the readings can describe.
+func (s *searcher) most() int {
+	const readingsEach = 50
+	if s.hurry {
+		return 8
+	}
+	return min(max(len(s.coarse.Y)/readingsEach, 4), MaxInclusions)
 }
 
 // challenge returns the rival, if it explains the scan better than the incumbent

@@ -29,6 +29,7 @@ func (s *searcher) refine(d *model.Data, noise *model.Noise, m *model.Model, ste
 		return nil
 	}
 	s.work -= fit.Work
+	s.bar.Add(1)
 	return fit
 }
 
@@ -93,7 +94,11 @@ const maxParameters = 900
 // modesFor returns the fewest harmonics that leave out of star i little beside
 // the uncertainty that it has anyway.
 func modesFor(f *model.Fit, i, most int) int {
-	const leftOut, fewest = 0.3, 3
+	const fewest = 3
+	leftOut := 0.3
+	if narrow(f.Data) {
+		leftOut = 0.08 // a short series would carry what is seen too far into what is not
+	}
 	star := &f.Stars[i]
 	if i < f.First() {
 		most = 32

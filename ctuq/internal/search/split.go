@@ -24,7 +24,7 @@ func (s *searcher) splits(f *model.Fit) (proposals []proposal) {
 	if narrow(f.Data) && f.Porous && !explained(f) {
 		longest = 1.45
 	}
-	for i := f.First(); i < len(f.Stars) && len(f.Inclusions()) < MaxInclusions; i++ {
+	for i := f.First(); i < len(f.Stars) && len(f.Inclusions()) < s.most(); i++ {
 		outline := f.Stars[i].Outline()
 		if f.Stars[i].Size() < 3*f.Data.BinWidth() {
 			continue
