@@ -72,7 +72,8 @@ def agreement(name: str, radii: Array, reference: Array) -> str:
 def paper(bench: Bench, scan: Scan) -> list[list[str]]:
     """The paper's pipeline takes hours, so its ESS comes from ctuq's run of the same sampler."""
     path = bench.folder / "gibbs.npz"
-    cost, _ = bench.fit(scan.path, *scan.known, "--sampler", "gibbs", "--draws", path, repeats=1)
+    gibbs = "--sampler", "gibbs", "--ess", bench.budget(GOAL, 10)  # the default ESS gives the paper's 20,000 sweeps
+    cost, _ = bench.fit(scan.path, *scan.known, *gibbs, "--draws", path, repeats=1)
     with np.load(path) as draws:
         ess = smallest_ess(draws["radius_0"])
     projected = GIBBS_EVALUATIONS * bench.seconds(projection.scikit_image(scan.outline))
@@ -97,6 +98,4 @@ def measure(bench: Bench) -> str:
         rate = f"{number(theirs.rate)} ({times(ours.rate / theirs.rate)})"
         rows.append([name, whole, rate, agreement(name, theirs.radii, ours.radii)])
     text = table(["Sampler", f"Time to an ESS of {GOAL}", "ESS a second after set-up", "Shift, width"], rows)
-    if bench.quick:
-        return text
     return text + "\n\n" + table(["The paper's Gibbs sampler", "Time", "ESS", "ESS a second"], paper(bench, scan))

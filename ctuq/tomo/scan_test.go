@@ -128,7 +128,7 @@ func TestMeasuredScanShowsItsInconsistencies(t *testing.T) {
 	if text := s.String(); strings.Contains(text, "warning") {
 		t.Errorf("a sound scan shows as %q", text)
 	}
-	floats.Scale(math.Pi/180, s.Radon.Angles)
+	floats.Scale(math.Pi/180, s.Angles)
 	if text := s.String(); !strings.Contains(text, "radians") {
 		t.Errorf("a scan with angles in radians shows as %q", text)
 	}
