@@ -112,7 +112,7 @@ func fineSize(coarse *model.Fit, arc float64) (views, bins int) {
 	switch {
 	case coarse.Noise.White():
 		return max(2400/stars, 120), fineBins
-	case coarse.Excess() > model.PoorFit && coarse.Host:
+	case len(coarse.Specks) > 0 || coarse.Excess() > model.PoorFit && coarse.Host:
 		return least, coarseBins
 	default:
 		return max(300/stars, least), fineBins

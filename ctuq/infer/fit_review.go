@@ -16,7 +16,7 @@ import (
 func (p *prepared) review(r *Result, found *search.Outcome, o Options) {
 	p.describe(r, found.Fit)
 	if found.Specks > 0 {
-		r.notef("the object is crowded, so features less than about %.2g across were taken for its texture", 2*found.Specks*p.length)
+		r.notef("the object is crowded, so features less than about %.2g across are not listed, and were held as a rough image shows them", 2*found.Specks*p.length)
 	}
 	if !o.papersModel() { // which judges its own
 		p.reviewResiduals(r, found.Fit, o)

@@ -26,6 +26,8 @@ const (
 	minDraws, maxDrawsPerESS = 100, 3
 	// stuck is the number of draws for each effective one from which plain pCN is given up.
 	stuck = 6
+	// hopeless is how many times the budget a boundary may need and still be waited for.
+	hopeless = 5
 	// goodRHat is the R-hat above which chains disagree.
 	goodRHat = 1.01
 )
@@ -33,7 +35,7 @@ const (
 // sample draws from the fit's posterior until every boundary has the ESS asked
 // for or the budget ends, and summarises the draws.
 func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Result, error) {
-	budget := workPerESS * float64(max(o.ESS, 1000))
+	budget := workPerESS * float64(max(o.ESS, 250))
 	if p.inconsistent {
 		budget /= 10
 	}
@@ -65,18 +67,17 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 			return nil, err
 		}
 		budget -= float64(n) * s.DrawWork()
-		shortfall := r.shortfall(float64(o.ESS))
+		shortfall, worst := r.shortfall(float64(o.ESS), hopeless*float64(most)/float64(have+n))
 		posterior.Debugf("draws %d of %d shortfall %.2f", have+n, most, shortfall)
-		if shortfall <= 1 {
-			break
-		}
 		// Plain pCN sticks where the posterior has longer tails than the approximation.
-		needed := float64(have+n) * shortfall
-		if needed*posterior.Chains > stuck*float64(max(o.ESS, 1000)) && most > 2*(have+n) && s.Escalate(ctx) {
+		if float64((have+n)*posterior.Chains)*worst > stuck*float64(max(o.ESS, 1000)) && most > 2*(have+n) && s.Escalate(ctx) {
 			clear(r.radii)
 			continue
 		}
-		wanted = int(min(1.1*needed, float64(3*(have+n))))
+		if shortfall <= 1 {
+			break
+		}
+		wanted = int(float64(have+n) * min(1.1*shortfall, 3))
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -94,10 +95,11 @@ type reporter struct {
 }
 
 // shortfall brings the radii up to date, and returns how many times the draws
-// that there are would give the ESS and a good R-hat, judged on some of the rays.
-func (r *reporter) shortfall(ess float64) float64 {
+// that there are would give the ESS and a good R-hat, judged on some of the rays:
+// for the stars that need at most limit times, and for all.
+func (r *reporter) shortfall(ess, limit float64) (within, worst float64) {
 	const probes = 32
-	times := make([]float64, len(r.radii)*probes)
+	times := make([]float64, probes)
 	for star := range r.radii {
 		r.trace(star)
 		rays := len(r.radii[star][0][0])
@@ -106,14 +108,18 @@ func (r *reporter) shortfall(ess float64) float64 {
 			for probe := half; probe < probes; probe += 2 {
 				s := brief(&w, tabulate(r.radii[star], func(draw []float64) float64 { return draw[probe*rays/probes] }), r.level)
 				// The rays between the probes may be a little worse.
-				times[star*probes+probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
+				times[probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
 			}
 		})
+		own := slices.Max(times)
+		if math.IsNaN(own) {
+			own = math.Inf(1)
+		}
+		if worst = max(worst, own); own <= limit {
+			within = max(within, own)
+		}
 	}
-	if worst := slices.Max(append(times, 0)); !math.IsNaN(worst) {
-		return worst
-	}
-	return math.Inf(1)
+	return within, worst
 }
 
 // trace adds the radii of the draws that a star does not have yet.
@@ -147,6 +153,9 @@ func (r *reporter) result() *Result {
 		Outside:   r.attenuation(fit.Told.Outside, func(x []float64) float64 { return x[model.Outside] }),
 		Noise:     fit.Noise.SD * r.value * math.Sqrt(r.pooled),
 		Residuals: make([]float64, len(fit.Residuals)),
+	}
+	if !fit.Noise.White() && r.pooled > 1 {
+		result.Noise = model.Roughness(r.scan) // pooled readings have little left but texture
 	}
 	for i, v := range fit.Residuals {
 		if result.Residuals[i] = v * r.value; fit.Data.Masked(i) {
@@ -201,12 +210,8 @@ func (r *reporter) boundary(star int) Boundary {
 			scale = h
 		}
 	}
-	var last [3]float64 // a rejected proposal repeats the draw
 	b.Amplitude = estimate(r.sampler.Eta[:], r.level, func(eta []float64) float64 {
-		if g := gamma(eta); g != last[0] || eta[scale] != last[1] {
-			last = [3]float64{g, eta[scale], model.Amplitude(g, eta[scale], 0)}
-		}
-		return last[2]
+		return model.Amplitude(gamma(eta), eta[scale], 0)
 	})
 	return b
 }

@@ -20,7 +20,8 @@ type Data struct {
 	byAngle   []int     // the views, in order of angle
 	step      float64   // the typical angle between them, in radians
 	told      float64   // the noise's standard deviation, or 0 if unknown
-	floor     float64   // the least noise that is believed
+	roughness float64
+	floor     float64 // the least noise that is believed
 }
 
 // finest is the least noise, as a share of the readings' size. Below it the
@@ -38,6 +39,7 @@ func NewData(s *tomo.Scan, length, value, sd float64) (*Data, error) {
 	r.Fan.Source /= length
 	r.Fan.Detector /= length
 	d := &Data{Radon: r, Y: make([]float64, len(s.Data)), masked: make([]bool, len(s.Data)), told: sd / value, floor: finest}
+	d.roughness = max(Roughness(s)/value, d.floor)
 	if d.projector, err = tomo.NewProjector(r); err != nil {
 		return nil, err
 	}
@@ -79,21 +81,23 @@ func (d *Data) Projector() *tomo.Projector { return d.projector.Clone() }
 // Field returns the projection of the disc that the detector sees.
 func (d *Data) Field() []float64 { return d.disc }
 
-// Roughness returns a robust estimate of the noise's standard deviation that
-// needs no fit, from third differences along the detector.
-func (d *Data) Roughness() float64 {
+// Roughness returns a robust estimate of the noise's standard deviation that needs no fit.
+func (d *Data) Roughness() float64 { return d.roughness }
+
+// Roughness returns a robust estimate of the standard deviation of a scan's
+// noise, from third differences along the detector.
+func Roughness(s *tomo.Scan) float64 {
 	var sizes []float64
-	for i := 0; i+3 < len(d.Y); i += 1 + len(d.Y)/2000 {
-		if y := d.Y[i:]; i%d.Bins+3 < d.Bins && !slices.Contains(d.masked[i:i+4], true) {
-			sizes = append(sizes, math.Abs(y[0]-3*y[1]+3*y[2]-y[3]))
+	for i := 0; i+3 < len(s.Data); i += 1 + len(s.Data)/2000 {
+		y := s.Data[i:]
+		if size := math.Abs(y[0] - 3*y[1] + 3*y[2] - y[3]); i%s.Bins+3 < s.Bins && !math.IsNaN(size) {
+			sizes = append(sizes, size)
 		}
 	}
 	if len(sizes) == 0 {
-		return d.floor
+		return 0
 	}
 	slices.Sort(sizes)
-	return max(sizes[len(sizes)/2]*SDPerMAD/math.Sqrt(20), d.floor)
+	const sdPerMAD = 1.4826 // of a Gaussian
+	return sizes[len(sizes)/2] * sdPerMAD / math.Sqrt(20)
 }
-
-// SDPerMAD turns a Gaussian's median absolute deviation into its standard deviation.
-const SDPerMAD = 1.4826

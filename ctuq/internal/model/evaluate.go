@@ -20,6 +20,7 @@ type Evaluator struct {
 	projector *tomo.Projector
 	stars     []traced
 
+	base     []float64 // what Outside multiplies apart from the host, or nil
 	path     []float64 // L
 	residual []float64 // f(x) − y
 	white    []float64 // W·residual
@@ -42,6 +43,14 @@ func NewEvaluator(d *Data, noise *Noise, m *Model) *Evaluator {
 	e := &Evaluator{data: d, noise: noise, model: m, projector: d.Projector(), stars: make([]traced, len(m.Stars))}
 	for _, buffer := range []*[]float64{&e.path, &e.residual, &e.white, &e.hardened} {
 		*buffer = make([]float64, len(d.Y))
+	}
+	if !m.Host {
+		e.base = d.disc
+	} else if len(m.Specks) > 0 {
+		e.base = make([]float64, len(d.Y))
+		for _, s := range m.Specks {
+			e.projector.Add(e.base, s.Outline, s.Share)
+		}
 	}
 	for i := range m.Stars {
 		n := vertices(d, &m.Stars[i])
@@ -81,8 +90,8 @@ func (e *Evaluator) Work() float64 {
 func (e *Evaluator) Misfit(x []float64) float64 {
 	m := e.model
 	clear(e.path)
-	if !m.Host {
-		vec.Axpy(e.path, x[Outside], e.data.disc)
+	if e.base != nil {
+		vec.Axpy(e.path, x[Outside], e.base)
 	}
 	for i := range e.stars {
 		t := &e.stars[i]
@@ -141,8 +150,8 @@ func (e *Evaluator) Gradient(g, x []float64) float64 {
 		vec.Cubic(spare, e.path, nil, [4]float64{1, 2 * x[Square], 3 * x[Cube]})
 		floats.Mul(pull, spare)
 	}
-	if !m.Host {
-		g[Outside] = vec.Dot(pull, e.data.disc)
+	if e.base != nil {
+		g[Outside] = vec.Dot(pull, e.base)
 	}
 	for i := range e.stars {
 		t := &e.stars[i]

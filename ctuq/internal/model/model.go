@@ -20,6 +20,7 @@ import (
 	"slices"
 
 	"ctuq/ctuq/param"
+	"ctuq/ctuq/shape"
 )
 
 // The parameters that belong to no star come first in a parameter vector.
@@ -49,6 +50,9 @@ type Model struct {
 	Stars  []Star
 	// Host says that Stars[0] is the object that holds the others.
 	Host bool
+	// Specks are features of the host too small and too many to be fitted. They
+	// stay as a rough image showed them, and their errors join the noise.
+	Specks []Speck
 	// Hardens and Blurs free the parameters of a real beam and a real detector.
 	Hardens, Blurs bool
 	// Porous takes every inclusion for an empty hole, whatever was told.
@@ -57,6 +61,12 @@ type Model struct {
 	Rigid bool
 	// LogSpread is the logarithm of the prior's standard deviation of each δ.
 	LogSpread float64
+}
+
+// A Speck changes the host's attenuation by a share of it.
+type Speck struct {
+	Outline shape.Polygon
+	Share   float64
 }
 
 // New returns the model without stars.
@@ -78,7 +88,7 @@ func (m *Model) KnownInside() (float64, bool) {
 	return m.Told.Inside.Get()
 }
 
-// Clone returns a copy that shares nothing.
+// Clone returns a copy that can be changed.
 func (m *Model) Clone() *Model {
 	c := *m
 	c.Stars = make([]Star, len(m.Stars))

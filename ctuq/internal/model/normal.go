@@ -94,8 +94,8 @@ func (a *assembler) globalSlab(view int) {
 	bins := a.data.Bins
 	first := view * bins
 	raw := a.zeros(bins * globals)
-	for j := 0; j < bins && !a.model.Host; j++ {
-		raw[j*globals+Outside] = a.data.disc[first+j]
+	for j := 0; j < bins && a.base != nil; j++ {
+		raw[j*globals+Outside] = a.base[first+j]
 	}
 	for i := range a.stars {
 		lo, values := a.stars[i].shadow.View(view)

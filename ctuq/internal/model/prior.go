@@ -1,6 +1,12 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/vec"
+)
 
 // The prior of a boundary is a Matérn field on the circle with τ = 1: harmonic k
 // of ξ has the standard deviation
@@ -145,13 +151,21 @@ func decay(k int) float64 { return -math.Log((1+float64(k*k))/(1+pivot*pivot)) /
 // Amplitude returns the prior's pointwise standard deviation of ξ from the
 // harmonics above the given one.
 func Amplitude(gamma, logScale float64, above int) float64 {
-	const last = 256
-	sum := 0.0
-	for k := above + 1; k <= last; k++ {
-		sum += math.Exp(2 * (logScale + gamma*decay(k)))
+	var terms [len(decays)]float64
+	for k, d := range &decays {
+		terms[k] = 2 * (logScale + gamma*d)
 	}
-	return math.Sqrt(sum)
+	rest := terms[min(above+1, len(terms)):]
+	vec.Exp(rest, rest)
+	return math.Sqrt(floats.Sum(rest))
 }
+
+var decays = func() (table [192]float64) {
+	for k := range table {
+		table[k] = decay(k)
+	}
+	return table
+}()
 
 // WithNoiseLevel adds the level of the noise to the hyperparameters, last.
 func (p *Prior) WithNoiseLevel() {
@@ -170,10 +184,9 @@ func (p *Prior) Precision(dst, eta []float64) float64 {
 		u := (eta[h] - hyper.Mean) / hyper.SD
 		energy += u * u / 2
 	}
-	for i, logSD := range dst {
-		energy += logSD
-		dst[i] = math.Exp(-2 * logSD)
-	}
+	energy += floats.Sum(dst)
+	floats.Scale(-2, dst)
+	vec.Exp(dst, dst)
 	return energy
 }
 

@@ -112,5 +112,5 @@ func (s *Sampler) moveWork() float64 {
 
 func (s *Sampler) hyperWork() float64 {
 	n := float64(len(s.chains[0].at.x))
-	return n*n*n/80 + 2*n*n + s.misfitWork()*float64(min(s.path.kicks, 1))
+	return n*n*n/80 + 8*n*n + s.misfitWork()*float64(min(s.path.kicks, 1))
 }

@@ -216,11 +216,17 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	}
 	blobs := segment(image, least)
 	dump(image, p)
-	if m.Host && !p.pores && len(blobs) > crowd && mixed(blobs) {
+	if m.Host && !p.pores && len(blobs) > crowd && mixed(blobs) && f.Global[model.Outside] > 0 {
 		s.specks = speck * s.coarse.BinWidth()
 	}
+	m.Specks = nil
 	blobs = slices.DeleteFunc(blobs, func(b blob) bool {
-		return math.Sqrt(float64(len(b.pixels))/math.Pi)*image.Pixel() < s.specks
+		if math.Sqrt(float64(len(b.pixels))/math.Pi)*image.Pixel() >= s.specks {
+			return false
+		}
+		star := starOf(image, b.pixels)
+		m.Specks = append(m.Specks, model.Speck{Outline: star.Outline(), Share: max(b.contrast*unit/f.Global[model.Outside], -1)})
+		return true
 	})
 	for _, b := range blobs[:min(len(blobs), s.most())] {
 		if p.pores {
@@ -232,7 +238,7 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 }
 
 // An object of more than crowd features of mixed contrasts, such as a plant or a
-// rock, has no end of smaller ones. Those under speck bins in radius are its texture.
+// rock, has no end of smaller ones. Those under speck bins in radius become model.Specks.
 const crowd, speck = 24, 3
 
 // mixed reports whether some blobs are denser than their surroundings, and some lighter.

@@ -131,11 +131,32 @@ func needless(f *model.Fit, noise *model.Noise) (stars []int) {
 		within = inner.Outline()
 	}
 	for i := f.First(); i < len(f.Stars); i++ {
-		if !within.Contains(f.Stars[i].Center) || faint(f, f.Contrast(i)) || strength(f, noise, i) < starCost+decisive {
+		if !within.Contains(f.Stars[i].Center) || sliver(f, i) || faint(f, f.Contrast(i)) || strength(f, noise, i) < starCost+decisive {
 			stars = append(stars, i)
 		}
 	}
 	return stars
+}
+
+// sliver reports whether inclusion i is thinner than the bins resolve and lies
+// along a larger one, where it only patches an error of the model.
+func sliver(f *model.Fit, i int) bool {
+	outline, bin := f.Stars[i].Outline(), f.Data.BinWidth()
+	if f.Noise.White() || 2*outline.Area()/outline.Perimeter() > 1.5*bin {
+		return false
+	}
+	return slices.ContainsFunc(f.Inclusions(), func(other model.Star) bool {
+		if other.Size() < 2*f.Stars[i].Size() {
+			return false
+		}
+		rim := other.Outline()
+		for v := range rim.X {
+			if f.Stars[i].Center.Distance(shape.Point{X: rim.X[v], Y: rim.Y[v]}) < 2*bin {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // faint reports whether a contrast is within the artefacts of the strongest
