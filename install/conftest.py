@@ -23,7 +23,7 @@ class User:
         self.bin = home / "bin"
         self.bin.mkdir(parents=True)
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}
-        self.env |= caches | {"HOME": str(home), "PATH": str(self.bin)}
+        self.env |= caches | {"HOME": str(home), "PATH": str(self.bin), "PIP_COMPILE": "0"}
 
     def give(self, *programs):
         for program in programs:

@@ -25,7 +25,7 @@ def pip_install(user, requirement):
     """Install into a new environment, and return its folder."""
     environment = user.home / "env"
     user.run(sys.executable, "-m", "venv", "--without-pip", environment)
-    user.run(sys.executable, "-m", "pip", "--python", environment, "install", "--no-compile", requirement)
+    user.run(sys.executable, "-m", "pip", "--python", environment, "install", requirement)
     return environment
 
 

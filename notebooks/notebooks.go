@@ -7,19 +7,18 @@ package notebooks
 import (
 	"embed"
 	"io/fs"
-	"path"
 	"strings"
 )
 
 // FS holds the files that [Tutorials] and [Solutions] name.
 //
-//go:embed *
+//go:embed *.ipynb course paper
 var FS embed.FS
 
 // First is the notebook to start with.
 const First = "quickstart.ipynb"
 
-// Tutorials returns the paths of all notebooks but the solutions, and of their data.
+// Tutorials returns the paths of all notebooks but the solutions.
 func Tutorials() []string { return list(false) }
 
 // Solutions returns the paths of the files in a folder named solutions.
@@ -28,8 +27,7 @@ func Solutions() []string { return list(true) }
 func list(solutions bool) []string {
 	var paths []string
 	_ = fs.WalkDir(FS, ".", func(name string, entry fs.DirEntry, _ error) error { // an embed.FS cannot fail
-		source := path.Ext(name) == ".go" || path.Ext(name) == ".py" || strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_")
-		if !entry.IsDir() && !source && strings.Contains("/"+name, "/solutions/") == solutions {
+		if !entry.IsDir() && strings.Contains("/"+name, "/solutions/") == solutions {
 			paths = append(paths, name)
 		}
 		return nil
