@@ -15,7 +15,7 @@ def row(job: str, cost: Cost, base: Cost) -> list[str]:
 def fits(bench: Bench) -> list[list[str]]:
     def fit(*flags: object, views: int = 100, bins: int = 100, inclusions: int = 1) -> Cost:
         scan = bench.scan("-views", views, "-bins", bins, "-inclusions", inclusions)
-        cost, result = bench.fit(scan.path, *flags)
+        cost, result = bench.fit(scan.path, *flags, repeats=3 if inclusions == 1 else 1)
         if len(result["inclusions"]) != inclusions:
             raise Failed(f"ctuq found {len(result['inclusions'])} inclusions of {inclusions}")
         return cost
