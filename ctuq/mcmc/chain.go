@@ -28,7 +28,8 @@ type chain struct {
 	next   []float64 // the proposal; between steps, equal to x
 
 	evaluations int
-	undefined   int // misfits that were NaN or −Inf
+	undefined   int  // misfits that were NaN or −Inf
+	unsteady    bool // whether an audit has failed
 }
 
 func newChain(ctx context.Context, p Problem, seed uint64, index int) (*chain, error) {
@@ -113,6 +114,17 @@ func (c *chain) count(misfit float64) float64 {
 	}
 	return misfit
 }
+
+// audit computes the state's misfit again. Chains that share a scratch variable
+// would otherwise go wrong in silence.
+func (c *chain) audit() {
+	if c.ctx.Err() == nil && !sameMisfit(c.model.Misfit(c.next), c.misfit) && c.ctx.Err() == nil {
+		c.unsteady = true
+	}
+}
+
+// sameMisfit reports whether a misfit equals a finite earlier one, but for rounding.
+func sameMisfit(now, before float64) bool { return math.Abs(now-before) <= 1e-8*(1+math.Abs(before)) }
 
 // gradient returns the misfit at c.next, and fills at least the span of dst with
 // its derivatives. An error in them slows a chain, but accept/reject keeps it exact.

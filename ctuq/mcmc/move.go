@@ -6,6 +6,9 @@ import (
 	"math"
 )
 
+// auditSteps is how many steps pass between two audits of the misfit.
+const auditSteps = 64
+
 // A kernel is one Metropolis–Hastings transition of a span of the state.
 type kernel interface {
 	// begin is called before each run of steps, since other moves may have
@@ -62,6 +65,9 @@ func (m *move) take(c *chain, warmup bool) {
 		m.Proposed++
 		if accepted {
 			m.Accepted++
+		}
+		if m.Proposed%auditSteps == 0 {
+			c.audit()
 		}
 		if warmup && m.tuner != nil {
 			m.StepSize = m.tuner.update(m.StepSize, probability)

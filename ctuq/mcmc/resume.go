@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -21,6 +20,7 @@ type chainState struct {
 	Moves       []moveState `json:"moves"`
 	Evaluations int         `json:"evaluations"`
 	Undefined   int         `json:"undefined,omitempty"`
+	Unsteady    bool        `json:"unsteady,omitempty"`
 }
 
 // Continue returns the chains with more draws, as one longer run would have given
@@ -49,7 +49,7 @@ func (c *Chains) checkResumable() error {
 func (s *sampling) checkpoint() *checkpoint {
 	saved := &checkpoint{Thin: s.run.Thin}
 	for _, c := range s.chains {
-		state := chainState{X: c.x, Misfit: c.misfit, Evaluations: c.evaluations, Undefined: c.undefined}
+		state := chainState{X: c.x, Misfit: c.misfit, Evaluations: c.evaluations, Undefined: c.undefined, Unsteady: c.unsteady}
 		state.Random, _ = c.source.MarshalBinary() // it cannot fail
 		for _, m := range c.moves {
 			state.Moves = append(state.Moves, m.moveState)
@@ -80,10 +80,10 @@ func (c *Chains) restore(into *chain, index int, names []string) error {
 	if err := into.ctx.Err(); err != nil {
 		return err
 	}
-	if !(math.Abs(into.misfit-state.Misfit) <= 1e-8*(1+math.Abs(state.Misfit))) {
+	if !sameMisfit(into.misfit, state.Misfit) {
 		return fmt.Errorf("mcmc: the misfit at chain %d's last state was %g and is now %g; the data or the prior have changed, so start a new run", index, state.Misfit, into.misfit)
 	}
-	into.evaluations, into.undefined = state.Evaluations, state.Undefined
+	into.evaluations, into.undefined, into.unsteady = state.Evaluations, state.Undefined, state.Unsteady
 	if err := into.source.UnmarshalBinary(state.Random); err != nil {
 		return fmt.Errorf("mcmc: chain %d's random stream is damaged: %w", index, err)
 	}

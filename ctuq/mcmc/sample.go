@@ -177,5 +177,8 @@ func (s *sampling) result(draws int) *Chains {
 	if undefined > 0 {
 		r.warnings = append(r.warnings, fmt.Sprintf("the misfit was NaN or −Inf at %d states, which were rejected; return +Inf where you mean to rule a state out", undefined))
 	}
+	if slices.ContainsFunc(s.chains, func(c *chain) bool { return c.unsteady }) {
+		r.warnings = append(r.warnings, "the misfit gave two values for one state, so the draws may be wrong; if it writes to a variable outside itself, which parallel chains share, declare that variable inside it")
+	}
 	return r
 }

@@ -188,9 +188,12 @@ func TestUntrustworthyChainsSaySo(t *testing.T) {
 	twoWells := problemOf(func(x []float64) float64 { return 200 * (x[0]*x[0] - 1) * (x[0]*x[0] - 1) }, one)
 	bowl := func(x []float64) float64 { return 50 * x[0] * x[0] }
 	uphill := Bayes(must(Normal{SD: []float64{1}}.Prior()), bowl, func(dst, u []float64) { dst[0] = -100 * u[0] })
+	var shared atomic.Uint64 // what another call has left behind
+	leaky := problemOf(func(x []float64) float64 { return math.Float64frombits(shared.Swap(math.Float64bits(x[0]))) }, one)
 	doubted := problemOf(flat, one)
 	doubted.Warnings = []string{"the model's own"}
 	for want, got := range map[string]string{
+		"two values for one state": text(leaky, RWM{}, Run{Draws: 100}),
 		"warning: the model's own": text(doubted, PCN{}, Run{Draws: 100}),
 		"the chains disagree":      text(twoWells, RWM{StepSize: 0.05}, Run{Chains: 8}),
 		"below 400":                text(problemOf(flat, one), RWM{}, Run{Draws: 100}),
