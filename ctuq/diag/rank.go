@@ -15,11 +15,12 @@ func Ranks(chains [][]float64) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	for start, end := 0, 0; start < len(order); start = end {
-		end = endOfTie(order, start)
+	for start := 0; start < len(order); {
+		end := endOfTie(order, start)
 		for _, e := range order[start:end] {
 			flat[e.index] = float64(start+end+1) / 2
 		}
+		start = end
 	}
 	ranks := make([][]float64, len(chains))
 	for i, c := range chains {
@@ -45,12 +46,13 @@ func (w *Workspace) normalize(order []entry) {
 	}
 	w.tabulateScores(n)
 	series, scores := w.series, w.scores
-	for start, end := 0, 0; start < n; start = end {
-		end = endOfTie(order, start)
+	for start := 0; start < n; {
+		end := endOfTie(order, start)
 		score := scores[start+end-1]
 		for _, e := range order[start:end] {
 			series[e.index] = score
 		}
+		start = end
 	}
 }
 
