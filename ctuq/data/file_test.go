@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -238,23 +239,42 @@ func TestLimitHoldsForASliceAndNotForItsStack(t *testing.T) {
 	}
 }
 
-// fuzz checks that a reader gives a sound scan, or an error of one line.
+// wantScanOrError checks that any bytes give a sound scan, or an error of one line.
+func wantScanOrError(t *testing.T, content []byte, choices byte) {
+	format := Format{Slice: param.Known(-float64(choices & 1)), Transpose: choices&2 != 0, Pitch: 1}
+	if choices&4 != 0 {
+		format.SliceAxis = param.Known(float64(choices >> 3 % 3))
+	}
+	scan, err := loadBytes(content, format)
+	if err != nil {
+		wantError(t, err)
+	} else if _, err := scan.Geometry(); err != nil {
+		t.Error(err)
+	}
+}
+
+// Without -fuzz, the fuzz tests only read their seeds. This damages them too.
+func TestDamagedFiles(t *testing.T) {
+	const tries = 60
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, path := range samples(t, "s*/*") {
+		sound := contentOf(t, path)
+		for range tries {
+			content := slices.Clone(sound)
+			for range 1 + rng.IntN(4) {
+				at := rng.IntN(min(len(content), 200<<rng.IntN(4))) // mostly in the header
+				content[at] = []byte{0, 1, 0x7f, 0xff, content[at] + 1, byte(rng.Uint32())}[rng.IntN(6)]
+			}
+			wantScanOrError(t, content, byte(rng.Uint32()))
+		}
+	}
+}
+
 func fuzz(f *testing.F, seeds ...[]byte) {
 	for _, seed := range seeds {
 		f.Add(seed, byte(0))
 	}
-	f.Fuzz(func(t *testing.T, content []byte, choices byte) {
-		format := Format{Slice: param.Known(-float64(choices & 1)), Transpose: choices&2 != 0, Pitch: 1}
-		if choices&4 != 0 {
-			format.SliceAxis = param.Known(float64(choices >> 3 % 3))
-		}
-		scan, err := loadBytes(content, format)
-		if err != nil {
-			wantError(t, err)
-		} else if _, err := scan.Geometry(); err != nil {
-			t.Error(err)
-		}
-	})
+	f.Fuzz(wantScanOrError)
 }
 
 func fuzzSamples(f *testing.F, pattern string) {
@@ -277,9 +297,9 @@ func FuzzText(f *testing.F) {
 
 func BenchmarkLoad4096(b *testing.B) {
 	const n = 4096
-	values := make([]float64, n*n)
+	values, rng := make([]float64, n*n), rand.New(rand.NewPCG(1, 2))
 	for i := range values {
-		values[i] = math.Sin(float64(i%n)*math.Pi/n) + 0.01*math.Mod(float64(i)*float64(i%977)*math.Phi, 1)
+		values[i] = math.Sin(float64(i%n)*math.Pi/n) + 0.01*rng.NormFloat64()
 	}
 	path := archive(b, entry("m", values, n, n))
 	b.ReportAllocs()

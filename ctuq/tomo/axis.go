@@ -78,10 +78,10 @@ func (m *moments) axis() (axis, doubt float64) {
 	floats.Scale(1/information, weights)
 	constant := func(center float64) float64 { return floats.Dot(weights, m.firstMoments(center)) }
 
-	axis, slope := m.middle(), 0.0
+	axis = m.middle()
 	for range 20 { // Newton's method; the slope is the mass above the window's ends
 		value := constant(axis)
-		slope = constant(axis+1) - value
+		slope := constant(axis+1) - value
 		step := -value / slope
 		if !(slope*m.mass < 0) || math.IsNaN(step) {
 			return m.middle(), math.Inf(1)
