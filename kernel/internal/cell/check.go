@@ -82,7 +82,7 @@ func (c *compilation) check() {
 		previous := state
 		switch state = c.state(); {
 		case c.includeDependants() || c.dropErrors(c.cell, c.body) || c.showCall():
-		case state != previous && len(c.own)+len(c.again) > 0:
+		case state != previous && c.hasDeclarations():
 			unsettled++
 		case !c.dropErrorsInDeclarations() && !c.setAside():
 			return
@@ -105,9 +105,11 @@ func (c *compilation) state() string {
 	return state.String()
 }
 
+func (c *compilation) hasDeclarations() bool { return len(c.own)+len(c.again)+len(c.carried) > 0 }
+
 func (c *compilation) round() {
 	c.info, c.errors, c.syntax = lower.NewInfo(), nil, nil
-	if len(c.own)+len(c.again) > 0 {
+	if c.hasDeclarations() {
 		c.checkDeclarations(nil)
 	} else {
 		c.declared, c.kept, c.seen = nil, nil, nil

@@ -46,7 +46,7 @@ func (c *compilation) callEntryPoints() {
 			d.name = fmt.Sprint("init ", i)
 			d.ident.Name = d.name
 			c.body.Body.List = append(c.body.Body.List, &ast.ExprStmt{X: callOf(d.name, d.ident.Pos())})
-		case d.name == "main":
+		case d.name == "main" && d.decl.(*ast.FuncDecl).Type.Params.NumFields() == 0:
 			main = []ast.Stmt{&ast.ExprStmt{X: callOf(d.name, token.NoPos)}}
 			for id := range bareNames(c.body) {
 				if id.Name == "main" {

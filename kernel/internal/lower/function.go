@@ -22,9 +22,11 @@ type function struct {
 	bounds    []token.Pos // of its statements
 	inEntry   bool        // it is part of an entry, whose variables are in scope only once they are set
 
-	text    strings.Builder
-	pending []rt.Instruction // helpers for the next step
-	bare    bool             // a label awaits its statement
+	text     strings.Builder
+	pending  []rt.Instruction  // helpers for the next step
+	order    []int             // of the blocks
+	labelled []*ssa.BasicBlock // the targets of gotos, in the order that they are written
+	bare     bool              // a label awaits its statement
 }
 
 func (l *lowering) newFunction(name string) *function {
@@ -50,11 +52,11 @@ func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	}
 	if fn.Recover != nil {
 		f.code.Recovered = f.code.NewVar(boolType)
-		f.write("if %s { goto b%d }", f.expose(f.code.Recovered, boolType), fn.Recover.Index)
+		f.write("if %s {", f.expose(f.code.Recovered, boolType))
+		f.goTo(fn.Recover)
+		f.write("}")
 	}
-	for _, b := range fn.Blocks {
-		f.block(b)
-	}
+	f.blocks(fn)
 	return f.finish()
 }
 
@@ -120,80 +122,3 @@ func flatType(t *rt.Type) string {
 }
 
 func isFlat(t *rt.Type) bool { return rt.Basic(t.Kind()) != nil }
-
-func (f *function) block(b *ssa.BasicBlock) {
-	if len(b.Preds) > 0 || b == b.Parent().Recover {
-		f.flush()
-		if f.bare {
-			f.do(rt.Poll)
-			f.flush()
-		}
-		fmt.Fprintf(&f.text, "b%d:\n", b.Index)
-		f.bare = true
-	}
-	instructions := f.inCompilersOrder(b)
-	for i, instruction := range instructions {
-		f.locate(instruction.Pos())
-		switch instruction := instruction.(type) {
-		case *ssa.Jump:
-			f.jump(b, 0, true)
-		case *ssa.If:
-			if comparison := f.condition(instructions[:i], instruction); comparison != nil {
-				f.write("if %s {", f.operation(comparison))
-			} else {
-				f.write("if %s {", f.flat(instruction.Cond))
-			}
-			f.jump(b, 0, false)
-			f.write("}")
-			f.jump(b, 1, true)
-		default:
-			branch, ok := instructions[len(instructions)-1].(*ssa.If)
-			if !ok || i != len(instructions)-2 || f.condition(instructions[:i+1], branch) == nil {
-				f.instruction(instruction)
-			}
-		}
-	}
-}
-
-// condition returns the comparison that comes just before branch and serves it alone, or nil.
-func (f *function) condition(before []ssa.Instruction, branch *ssa.If) *ssa.BinOp {
-	op, ok := branch.Cond.(*ssa.BinOp)
-	if ok && len(before) > 0 && before[len(before)-1] == op && len(users(op)) == 1 && isFlat(f.typeOf(op.X.Type())) {
-		return op
-	}
-	return nil
-}
-
-// jump goes from b to its nth successor, and gives the φ-nodes there their values.
-func (f *function) jump(b *ssa.BasicBlock, n int, mayFallThrough bool) {
-	to := b.Succs[n]
-	edge := slices.Index(to.Preds, b)
-	if n == 1 && to == b.Succs[0] {
-		edge += 1 + slices.Index(to.Preds[edge+1:], b)
-	}
-	var moves []rt.Op
-	for _, instruction := range to.Instrs {
-		phi, ok := instruction.(*ssa.Phi)
-		if !ok {
-			break
-		}
-		t, dst, src := f.typeOf(phi.Type()), f.value(phi), f.value(phi.Edges[edge])
-		if other, ok := f.aliased(phi.Edges[edge]).(*ssa.Phi); ok && other.Block() == to && src != dst {
-			saved := f.code.NewVar(t) // the moves are simultaneous
-			f.do(rt.Move(saved, t, src))
-			src = saved
-		}
-		if src != dst {
-			moves = append(moves, rt.Move(dst, t, src))
-		}
-	}
-	for _, move := range moves {
-		f.do(move)
-	}
-	if to.Index <= b.Index { // every loop has such an edge
-		f.do(rt.Poll)
-	}
-	if !mayFallThrough || to.Index != b.Index+1 {
-		f.write("goto b%d", to.Index)
-	}
-}

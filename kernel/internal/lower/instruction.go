@@ -112,7 +112,7 @@ func (f *function) leave(in *ssa.Return) {
 	// them. They may set the results, which the block for recovery reads afresh.
 	if end := in.Parent().Recover; end != nil && in.Block() != end {
 		f.do(rt.RunDeferred)
-		f.write("goto b%d", end.Index)
+		f.goTo(end)
 		return
 	}
 	for i, v := range in.Results {

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/token"
@@ -38,7 +39,27 @@ func (f *function) binary(in *ssa.BinOp) {
 
 // operation returns the text of an operator on numbers, strings or booleans.
 func (f *function) operation(in *ssa.BinOp) string {
+	if y := f.literal(in.Y); y != "" {
+		return f.flat(in.X) + " " + in.Op.String() + " " + y
+	}
+	if x := f.literal(in.X); x != "" && in.Op != token.SHL && in.Op != token.SHR {
+		return x + " " + in.Op.String() + " " + f.flat(in.Y)
+	}
 	return f.flat(in.X) + " " + in.Op.String() + " " + f.flat(in.Y)
+}
+
+// literal returns the text of a positive int or float64 constant, and otherwise "". yaegi
+// reads a literal faster than a variable, but is not to be trusted with the other kinds.
+func (f *function) literal(v ssa.Value) string {
+	kind := f.typeOf(v.Type()).Kind()
+	if kind != reflect.Int && kind != reflect.Float64 || !isPositive(v) {
+		return ""
+	}
+	value := constantValue(kind, v.(*ssa.Const).Value)
+	if value.IsZero() { // too small for a float64
+		return ""
+	}
+	return fmt.Sprint(value)
 }
 
 // equality lowers == and != on all other types.

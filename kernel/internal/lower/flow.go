@@ -1,0 +1,126 @@
+package lower
+
+import (
+	"fmt"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"ctuq/kernel/internal/rt"
+)
+
+// maxIfDepth bounds how deeply the text nests.
+const maxIfDepth = 8
+
+// blocks writes the body. A block that only one other leads to is written in its place
+// there, since a jump costs yaegi as much as an addition. The rest get labels.
+func (f *function) blocks(fn *ssa.Function) {
+	f.order = reversePostorder(fn)
+	f.block(fn.Blocks[0], 0)
+	for i := 0; i < len(f.labelled); i++ {
+		fmt.Fprintf(&f.text, "b%d:\n", f.labelled[i].Index)
+		f.bare = true
+		f.block(f.labelled[i], 0)
+	}
+}
+
+// reversePostorder numbers the blocks so that only an edge that closes a loop leads back.
+func reversePostorder(fn *ssa.Function) []int {
+	order, next := make([]int, len(fn.Blocks)), len(fn.Blocks)
+	var visit func(b *ssa.BasicBlock)
+	visit = func(b *ssa.BasicBlock) {
+		order[b.Index] = -1
+		for _, successor := range b.Succs {
+			if order[successor.Index] == 0 {
+				visit(successor)
+			}
+		}
+		order[b.Index] = next
+		next--
+	}
+	visit(fn.Blocks[0])
+	return order
+}
+
+func (f *function) goTo(b *ssa.BasicBlock) {
+	if !slices.Contains(f.labelled, b) {
+		f.labelled = append(f.labelled, b)
+	}
+	f.write("goto b%d", b.Index)
+}
+
+func (f *function) block(b *ssa.BasicBlock, depth int) {
+	instructions := f.inCompilersOrder(b)
+	last := instructions[len(instructions)-1]
+	comparison := f.condition(instructions)
+	for _, in := range instructions {
+		f.locate(in.Pos())
+		if !is[*ssa.If](in) && !is[*ssa.Jump](in) && in != comparison {
+			f.instruction(in)
+		}
+	}
+	switch last := last.(type) {
+	case *ssa.Jump:
+		f.jump(b, 0, depth)
+	case *ssa.If:
+		if comparison != nil {
+			f.write("if %s {", f.operation(comparison))
+		} else {
+			f.write("if %s {", f.flat(last.Cond))
+		}
+		site := f.site
+		f.jump(b, 0, depth+1)
+		f.write("}")
+		f.site = site
+		f.jump(b, 1, depth)
+	}
+}
+
+// condition returns the comparison that comes just before a block's branch and serves it
+// alone, or nil.
+func (f *function) condition(instructions []ssa.Instruction) *ssa.BinOp {
+	n := len(instructions)
+	if branch, ok := instructions[n-1].(*ssa.If); ok && n > 1 {
+		op, ok := branch.Cond.(*ssa.BinOp)
+		if ok && instructions[n-2] == op && len(users(op)) == 1 && isFlat(f.typeOf(op.X.Type())) {
+			return op
+		}
+	}
+	return nil
+}
+
+// jump goes from b to its nth successor, and gives the φ-nodes there their values.
+func (f *function) jump(b *ssa.BasicBlock, n, depth int) {
+	to := b.Succs[n]
+	edge := slices.Index(to.Preds, b)
+	if n == 1 && to == b.Succs[0] {
+		edge += 1 + slices.Index(to.Preds[edge+1:], b)
+	}
+	var moves []rt.Op
+	for _, instruction := range to.Instrs {
+		phi, ok := instruction.(*ssa.Phi)
+		if !ok {
+			break
+		}
+		t, dst, src := f.typeOf(phi.Type()), f.value(phi), f.value(phi.Edges[edge])
+		if other, ok := f.aliased(phi.Edges[edge]).(*ssa.Phi); ok && other.Block() == to && src != dst {
+			saved := f.code.NewVar(t) // the moves are simultaneous
+			f.do(rt.Move(saved, t, src))
+			src = saved
+		}
+		if src != dst {
+			moves = append(moves, rt.Move(dst, t, src))
+		}
+	}
+	for _, move := range moves {
+		f.do(move)
+	}
+	if f.order[to.Index] <= f.order[b.Index] { // every loop has such an edge
+		f.do(rt.Poll)
+	}
+	if len(to.Preds) == 1 && depth <= maxIfDepth {
+		f.block(to, depth)
+	} else {
+		f.goTo(to)
+	}
+}
