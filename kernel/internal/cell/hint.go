@@ -19,7 +19,7 @@ import (
 // explain turns the type checker's errors into problems, with a hint where there is one.
 func (c *compilation) explain(errs []types.Error) (problems []problem) {
 	for i, e := range errs {
-		message := strings.NewReplacer(" as any value in argument to "+showName, " as a value", " in argument to "+showName, "").Replace(e.Msg)
+		message := withoutDisplay.Replace(e.Msg)
 		p := problem{site: c.site(e.Pos), message: message}
 		if i < maxProblems && c.fset.File(e.Pos) == c.cell.token {
 			p.hint = c.hint(e, pathTo(c.cell.syntax, e.Pos))
@@ -28,6 +28,9 @@ func (c *compilation) explain(errs []types.Error) (problems []problem) {
 	}
 	return problems
 }
+
+// withoutDisplay takes the call that shows the last expression out of a message.
+var withoutDisplay = strings.NewReplacer(" in argument to "+showName, "", "in call to "+showName+", ", "")
 
 // pathTo returns the nodes around pos, innermost first.
 func pathTo(root ast.Node, pos token.Pos) (path []ast.Node) {

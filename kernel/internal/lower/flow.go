@@ -17,10 +17,11 @@ const maxIfDepth = 8
 func (f *function) blocks(fn *ssa.Function) {
 	f.order = reversePostorder(fn)
 	f.block(fn.Blocks[0], 0)
-	for i := 0; i < len(f.labelled); i++ {
-		fmt.Fprintf(&f.text, "b%d:\n", f.labelled[i].Index)
+	for written := 0; written != len(f.labelled); written++ { // the list grows meanwhile
+		b := f.labelled[written]
+		fmt.Fprintf(&f.text, "b%d:\n", b.Index)
 		f.bare = true
-		f.block(f.labelled[i], 0)
+		f.block(b, 0)
 	}
 }
 

@@ -117,8 +117,10 @@ func (k *Linker) Lower(u *Unit) (entries []*rt.Func, err error) {
 	for _, name := range u.Entries {
 		entries = append(entries, l.function(pkg.Func(name)))
 	}
-	for i := 0; i < len(l.queue); i++ {
-		l.queue[i]()
+	for len(l.queue) > 0 {
+		next := l.queue[0]
+		l.queue = l.queue[1:]
+		next()
 	}
 	maps.Copy(k.slots, l.slots)
 	for _, commit := range l.commits {

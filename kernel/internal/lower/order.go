@@ -151,7 +151,7 @@ func (f *function) mayWait(in ssa.Instruction, pos token.Pos) bool {
 		if in.Op == token.MUL && literalOf(in.X) != nil && slices.ContainsFunc(users(in), is[*ssa.MakeInterface]) {
 			return false // the compiler needs the literal's address, and so makes it at once
 		}
-		return in.Op != token.ARROW && pos.IsValid()
+		return in.Op != token.ARROW && pos.IsValid() && len(users(in)) > 0 // else it is a check for nil
 	case *ssa.Store:
 		return f.fillsLiteral(in.Addr, pos)
 	case *ssa.Slice:

@@ -56,7 +56,7 @@ func errorsIs(err, target error) bool {
 // errorsAs is errors.As, for targets and errors of users' types too.
 func errorsAs(err error, target any) bool {
 	if err == nil || target == nil {
-		return errors.As(err, target) //nolint:govet // for its answer or its panic
+		return errors.As(err, target) // for its answer or its panic
 	}
 	p := placeOf(target)
 	if p.typ.Kind() != reflect.Pointer || p.isNil() {

@@ -54,7 +54,7 @@ func (pr printer) leaf(v any) { _, _ = fmt.Fprintf(pr.state, pr.format, v) }
 // print prints p. Methods are called unless p was reached through an unexported field.
 func (pr printer) print(p place, depth int, methods bool) {
 	if depth > MaxDepth {
-		refuse("stack overflow: printing a %s that contains itself", p.typ)
+		refuse("stack overflow: printing a value that contains itself")
 	}
 	if methods && p.typ.Kind() != reflect.Interface && pr.byMethod(p) {
 		return

@@ -65,6 +65,13 @@ func main() {
 		func() { fmt.Println(uint8(five) % uint8(zero)) },
 		func() { fmt.Println(five << minus) },
 		func() { p.side = 1 },
+		func() { fmt.Println(&*p) },
+		func() {
+			for i := range *array {
+				fmt.Print(i)
+			}
+		},
+		func() { _ = make([]int, five, 2) },
 		func() { fmt.Println(array[zero]) },
 		func() { m["k"] = 1 },
 		func() { s.area() },
