@@ -5,12 +5,15 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/plot/vg"
+
 	"ctuq/ctuq/infer"
 	"ctuq/ctuq/shape"
 )
 
-// truthStyle draws the true boundary of a simulated scan. It reads on white and on any grey.
-var truthStyle = solid(vermilion, 1).dash(dashed)
+// truthStyle draws the true boundary of a simulated scan. Its gaps are wide, since it
+// lies on the blue of the mean, and from afar the two would mix to grey.
+var truthStyle = solid(vermilion, 1).dash([]vg.Length{3, 3.5})
 
 // boundariesOf returns the fitted curves of a value that has some, and their level if it says.
 func boundariesOf(v any) (all []infer.Boundary, level float64, ok bool) {
@@ -130,5 +133,8 @@ func ofBoundary(b *infer.Boundary) (*Figure, error) {
 		}
 	}
 	f := &Figure{picture: newGrid(2, near, unrolled), tables: []table{t}}
+	if b.RHat > 1.01 {
+		f.warn("the chains disagree (R-hat is above 1.01), so the band may be too narrow; sample for longer")
+	}
 	return f.Note(fmt.Sprintf("smallest ESS %.0f; largest R-hat %.3f", b.ESS, b.RHat)), nil
 }

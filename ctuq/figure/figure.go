@@ -128,6 +128,19 @@ func (f *Figure) Note(text string) *Figure {
 	return f
 }
 
+// warn adds the warnings that the figure does not have yet.
+func (f *Figure) warn(warnings ...string) {
+	for _, w := range warnings {
+		if slices.Contains(f.warnings, w) {
+			continue
+		}
+		f.warnings = append(f.warnings, w)
+		if f.text != "" {
+			f.text += "\nwarning: " + w
+		}
+	}
+}
+
 // LogX makes the horizontal axis logarithmic.
 func (f *Figure) LogX() *Figure {
 	return f.edit("LogX", func(p *panel) error { return p.setLog(&p.x) })

@@ -101,9 +101,9 @@ func draft(v any) (*Figure, error) {
 	case *diag.Region:
 		return ofRegion(v)
 	case *infer.Result:
-		return ofResult(v, nil)
+		return ofResult(comparison{Result: v})
 	case *comparison:
-		return ofResult(v.Result, v.truth)
+		return ofResult(*v)
 	case *infer.Boundary:
 		return ofBoundary(v)
 	case infer.Regions:

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"ctuq/ctuq/infer"
+	"ctuq/ctuq/mcmc"
 	"ctuq/ctuq/shape"
 	"ctuq/internal/front"
 )
@@ -56,10 +57,14 @@ func Plot(series ...any) *Figure {
 // leading returns the figure of the first argument, and the arguments that are left.
 // A fit takes in a phantom after it, so that its unrolled bands show the truth too.
 func leading(args []any) (f *Figure, rest []any, ok bool) {
-	if r, ok := args[0].(*infer.Result); ok && r != nil && len(args) == 2 {
+	if r, ok := args[0].(*infer.Result); ok && r != nil && len(args) > 1 {
 		if truth, ok := args[1].(*shape.Object); ok && truth != nil {
-			f, _ = Of(&comparison{r, truth})
-			return f, nil, true
+			restyled := len(args) > 2 && isText(args[2])
+			f, _ = Of(&comparison{r, truth, restyled})
+			if restyled {
+				return f, args[1:], true
+			}
+			return f, args[2:], true
 		}
 	}
 	f, ok = Of(args[0])
@@ -88,6 +93,9 @@ func (f *Figure) addSeries(call string, base style, args []any) *Figure {
 	if err != nil {
 		return f.check(call, err)
 	}
+	for _, s := range all {
+		f.warn(warningsOf(s.overlay)...)
+	}
 	return f.edit(call, func(p *panel) error {
 		for _, s := range all {
 			if err := s.addTo(p); err != nil {
@@ -96,6 +104,22 @@ func (f *Figure) addSeries(call string, base style, args []any) *Figure {
 		}
 		return nil
 	})
+}
+
+// warningsOf returns the warnings that go with a value into another picture.
+func warningsOf(v any) []string {
+	if isNil(v) {
+		return nil
+	}
+	switch v := v.(type) {
+	case *Figure:
+		return v.warnings
+	case *infer.Result:
+		return v.Warnings
+	case *mcmc.Band:
+		return v.Warnings
+	}
+	return nil
 }
 
 // A look is what the strings after a series ask for.

@@ -24,16 +24,22 @@ const (
 // A comparison is a fit with the object that was scanned.
 type comparison struct {
 	*infer.Result
-	truth *shape.Object
+	truth    *shape.Object
+	restyled bool // the caller lays the truth over the first panel itself
 }
 
 // ofResult draws the boundaries over the back-projection, the residuals beside
 // them, and the bands unrolled below. A nil truth means that of a simulated scan.
-func ofResult(r *infer.Result, truth *shape.Object) (*Figure, error) {
+func ofResult(c comparison) (*Figure, error) {
+	r, truth := c.Result, c.truth
 	if truth == nil && r.Scan != nil {
 		truth = r.Scan.Truth
 	}
-	main, err := overviewPanel(r, truth)
+	outlined := truth
+	if c.restyled {
+		outlined = nil
+	}
+	main, err := overviewPanel(r, outlined)
 	if err != nil {
 		return nil, err
 	}
@@ -94,9 +100,9 @@ func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
 	default:
 		p.title = fmt.Sprintf("%d inclusions", n)
 	}
-	weight := vg.Length(1.6)
+	weight := vg.Length(2)
 	if len(r.Inclusions) > maxTags {
-		weight = 1
+		weight = 1.1
 	}
 	if err := p.boundaries(r.Inclusions, r.Level, solid(sky, weight), ""); err != nil {
 		return nil, err

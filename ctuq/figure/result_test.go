@@ -67,6 +67,26 @@ func TestTruthIsDrawnOnlyWhereItIsKnown(t *testing.T) {
 	read(t, f.Panel(2)).series(t, vermilion, false)
 }
 
+func TestRestyledTruthIsDrawnOnce(t *testing.T) {
+	d := keyless(t, Plot(spotResult(), spot(), "phantom", "g--"))
+	if d.series(t, green, false); d.has("truth") || !d.has("phantom") {
+		t.Errorf("the texts are %v", d.texts)
+	}
+}
+
+func TestWarningsFollowAFitIntoOtherPictures(t *testing.T) {
+	r := spotResult()
+	if f := Plot(spot(), r, r); strings.Count(f.HTML(), "doubtful") != 1 || strings.Count(f.String(), "doubtful") != 1 {
+		t.Errorf("a fit over a phantom shows %q", f.HTML())
+	}
+	for rHat, want := range map[float64]bool{1.001: false, 1.2: true} {
+		r.Inclusions[0].RHat = rHat
+		if got := strings.Contains(of(t, r.Inclusions[0]).HTML(), "Warning"); got != want {
+			t.Errorf("at an R-hat of %g a boundary warns: %t", rHat, got)
+		}
+	}
+}
+
 func TestResidualsAreInUnitsOfTheNoise(t *testing.T) {
 	r := spotResult()
 	r.Residuals[0], r.Residuals[1], r.Residuals[2] = 4*r.Noise, -4*r.Noise, math.NaN()
