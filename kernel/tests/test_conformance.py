@@ -121,6 +121,12 @@ class TestKernel(suite.KernelTests):
         assert "no shell command" in self.execute("!ls")[0]["traceback"][-1]
         assert "no help on Nothing" in self.execute("?Nothing")[0]["evalue"]
 
+    def test_example_in_help_runs(self):
+        page = self.execute("%help")[1][-1]["content"]["data"]["text/markdown"]
+        reply, outputs = self.execute(page.split("```")[1].removeprefix("go"))
+        assert reply["status"] == "ok", reply
+        assert any("image/svg+xml" in m["content"].get("data", {}) for m in outputs)
+
     def test_comms(self):
         _, outputs = self.execute('Interact(func(x float64) any { return x }, Slider{Name: "x", Max: 1})')
         opened = {m["content"]["comm_id"] for m in outputs if m["msg_type"] == "comm_open"}

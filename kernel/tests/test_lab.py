@@ -153,7 +153,7 @@ Sample(ctx, Bayes(Normal{SD: []float64{1}}, slow), PCN{}, Run{Draws: 500000, War
     expect(output.locator("progress")).to_be_visible()
     live = output.locator(".jp-RenderedSVG img")
     expect(live).not_to_have_attribute("src", live.get_attribute("src"))
-    live.evaluate("img => img.scrollIntoView()")
+    lab.cell.evaluate("cell => cell.scrollIntoView()")
     lab.photograph("chain")
     lab.page.locator('.jp-NotebookPanel-toolbar [data-command="notebook:interrupt-kernel"]').first.click()
     expect(output).to_contain_text(re.compile("interrupted", re.IGNORECASE))

@@ -68,7 +68,7 @@ func TestGoFiles(t *testing.T) {
 		code         int
 	}{
 		{source: `var n int; fmt.Scan(&n); println("a"); fmt.Println(os.Args[1:]); Show(n); n + 1`, want: "a\n[-x]\n7\n8\n"},
-		{source: `update := Display(1); update(2); update(3)`, want: "1\n3\n"},
+		{source: `update := Display(1); update(2); update(3); Display(0)`, want: "1\n0\n3\n"},
 		{source: "x := 0.5\nfmt.Println(1/x, name)", settings: []string{"x=4", "name=a b"}, want: "0.25 a b\n"},
 		{source: "package main\nvar n = 1\nfunc main() { println(n) }", settings: []string{"n=2"}, want: "2\n"},
 		{source: "package main\nimport \"os\"\nfunc main() { os.Exit(3) }", code: 3},

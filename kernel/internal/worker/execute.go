@@ -63,7 +63,8 @@ func (e *execution) run(ctx context.Context) error {
 	value, shown, err := e.session.Run(ctx, e.Name, code)
 	stop()
 	explainShellEscape(code, err)
-	if err != nil || !shown || e.Silent {
+	_, isUpdate := value.(func(any)) // from Display, which has shown its argument
+	if err != nil || !shown || isUpdate || e.Silent {
 		return err
 	}
 	bundles, err := e.renderInCall(ctx, value)
