@@ -20,7 +20,7 @@ type (
 // attenuations, the noise and the roughness are learned unless the options give them.
 //
 //	fit := Fit(ctx, scan, Options{Level: 0.99})
-//	fit.Inclusions[0].Area
+//	Show(fit.Inclusions[0].Area)
 //
 // Read the result's Warnings before its numbers.
 func Fit(ctx context.Context, scan *Scan, options ...Options) (*Result, error) {
