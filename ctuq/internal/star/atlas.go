@@ -82,7 +82,7 @@ func NewAtlas(ctx context.Context, p *Problem, x []float64) (*Atlas, error) {
 // frontier returns the uncharted squares next to those of the wave whose
 // evidence is above floor, each with the chart that it is next to.
 func (a *Atlas) frontier(wave []*chart, floor float64) (squares []square, parents []*chart) {
-	box, terms := a.problem.Box.Grow(a.side), a.problem.Terms()
+	box, terms := a.problem.Box.Grow(a.side), a.problem.informed.Terms()
 	room := min(maxCharts, maxEntries/(terms*terms)) - len(a.charts)
 	for _, c := range wave {
 		for _, s := range []square{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {

@@ -3,6 +3,7 @@ package star
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,25 +13,31 @@ import (
 )
 
 // A factor is the Cholesky factor L of the precision LLᵀ of z given the centre.
+// It covers the informed terms, and is the identity on the rest.
 type factor struct{ l vec.Matrix }
 
 // solve replaces v by (LLᵀ)⁻¹v.
 func (f factor) solve(v []float64) {
-	vec.SolveVec(f.l, v)
+	vec.SolveVec(f.l, v[:f.l.Rows])
 	f.colour(v)
 }
 
 // colour replaces v by L⁻ᵀv, which gives white noise that precision.
-func (f factor) colour(v []float64) { vec.SolveVecT(f.l, v) }
+func (f factor) colour(v []float64) { vec.SolveVecT(f.l, v[:f.l.Rows]) }
 
 func (f factor) logDet() float64 { return vec.LogDet(f.l) / 2 }
 
 // precision factors the Gauss–Newton matrix I + JᵀJ/Noise² at x.
 func (e *Evaluator) precision(x []float64) factor {
-	n := e.Terms()
+	n := e.informed.Terms()
+	if n < e.Terms() {
+		short := *e.Problem
+		short.Series = e.informed
+		return short.NewEvaluator().precision(slices.Concat(x[:n], x[e.Terms():]))
+	}
 	half, full := vec.New(e.Vertices(), n), vec.New(n, n)
-	vec.Gemm(half, 1, e.vertexProducts(x), e.basis)
-	vec.GemmTN(full, e.Contrast*e.Contrast/(e.Noise*e.Noise), e.basis, half)
+	vec.Gemm(half, 1, e.vertexProducts(x), e.basis())
+	vec.GemmTN(full, e.Contrast*e.Contrast/(e.Noise*e.Noise), e.basis(), half)
 	// Rounding can cost a matrix with huge entries its definiteness. Any factor
 	// is valid for what it is used for, so add more than I until there is one.
 	for ridge := 1.0; ; ridge *= 100 {

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"ctuq/ctuq/internal/pixel"
-	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
@@ -28,12 +27,37 @@ type Problem struct {
 	Reach  float64
 	Gap    float64
 	Others []shape.Polygon
+
+	informed *Series // the first terms, beyond which the posterior is all but the prior
 }
 
 // NewProblem returns the problem of fitting data in the geometry of r. The
 // caller sets the Box, and any other bound on the prior's support.
 func NewProblem(r *pixel.Readings, s *Series, data []float64, contrast, noise float64) *Problem {
-	return &Problem{Series: s, Projector: r.Projector, Bins: r.Geometry.Bins, Weights: r.Weights, Data: data, Contrast: contrast, Noise: noise, Reach: math.Inf(1)}
+	p := &Problem{Series: s, Projector: r.Projector, Bins: r.Geometry.Bins, Weights: r.Weights, Data: data, Contrast: contrast, Noise: noise, Reach: math.Inf(1)}
+	p.informed = s
+	if n := p.informedTerms(); n < s.Terms() {
+		p.informed = newSeries(s.Prior, s.amplitudes[:n], 64)
+	}
+	return p
+}
+
+// informedTerms counts the terms of which the scan may tell something, or denseTerms
+// if that is more. No harmonic changes the sinogram more than the constant does.
+func (p *Problem) informedTerms() int {
+	const negligible, h = 0.05, 0.01
+	n := min(p.Terms(), denseTerms)
+	if n == p.Terms() {
+		return n
+	}
+	projector, change, size := p.Projector.Clone(), make([]float64, len(p.Data)), math.Exp(p.Prior.Mean)
+	projector.Add(change, shape.Ellipse(shape.Point{}, size*(1+h), size*(1+h), 0), 1/h)
+	projector.Add(change, shape.Ellipse(shape.Point{}, size, size, 0), -1/h)
+	information := floats.Dot(change, change) * p.Contrast * p.Contrast / (p.Noise * p.Noise)
+	for n < p.Terms() && information*p.amplitudes[n]*p.amplitudes[n] > negligible {
+		n++
+	}
+	return n
 }
 
 // An Evaluator computes a Problem's misfit for one goroutine, without allocating.
@@ -105,7 +129,7 @@ func (e *Evaluator) Gradient(grad, x []float64) float64 {
 	for i, gy := range e.gy {
 		e.gx[i] = e.gx[i]*e.tracer.dx[i] + gy*e.tracer.dy[i] // along the log radius
 	}
-	vec.MulVecT(grad[:terms], e.basis, e.gx)
+	e.adjoint(grad[:terms], e.gx)
 	floats.Scale(-e.Contrast/(e.Noise*e.Noise), grad)
 	return misfit
 }

@@ -11,6 +11,7 @@ package star
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,11 +27,16 @@ type Series struct {
 	amplitudes []float64
 	cos, sin   []float64 // of the vertices' angles
 	// The polygon that is projected has straight edges, which cut off area and
-	// damp harmonic k by sinc²(πk/n). Its vertices make up for both: their log
-	// radii are offset + basis·z.
+	// damp harmonic k by sinc²(πk/n). Its vertices make up for both, with an
+	// offset to their log radii and a gain for each term.
 	offset float64
-	basis  vec.Matrix
+	gains  []float64
+	field  *field.Map
+	basis  func() vec.Matrix // from z to the log radii, less their mean; made when first needed
 }
+
+// denseTerms is the number of terms up to which dense matrices are the quickest.
+const denseTerms = 101
 
 // NewSeries returns the series of a resolved prior on the log radius.
 func NewSeries(prior field.Matern) (*Series, error) {
@@ -38,32 +44,38 @@ func NewSeries(prior field.Matern) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := 64
-	for 4*n < 5*len(amplitudes) {
-		n *= 2
-	}
-	return newSeries(prior, amplitudes, n), nil
+	return newSeries(prior, amplitudes, 64), nil
 }
 
 // Fine returns the series with so many vertices that its polygon is the curve
 // itself, and not only for the detector.
-func (s *Series) Fine() *Series { return newSeries(s.Prior, s.amplitudes, max(512, s.Vertices())) }
+func (s *Series) Fine() *Series { return newSeries(s.Prior, s.amplitudes, 512) }
 
+// newSeries returns the series of the prior's first amplitudes, on n vertices or
+// as many more as they need.
 func newSeries(prior field.Matern, amplitudes []float64, n int) *Series {
+	for 4*n < 5*len(amplitudes) {
+		n *= 2
+	}
 	step := 2 * math.Pi / float64(n)
 	rays := shape.Polar(shape.Point{}, slices.Repeat([]float64{1}, n))
-	s := &Series{
-		Prior: prior, amplitudes: amplitudes, cos: rays.X, sin: rays.Y,
-		offset: prior.Mean + math.Log(step/math.Sin(step))/2, basis: vec.New(n, len(amplitudes)),
+	s := &Series{Prior: prior, amplitudes: amplitudes, cos: rays.X, sin: rays.Y, offset: math.Log(step/math.Sin(step)) / 2, gains: []float64{1}}
+	for j := 1; j < len(amplitudes); j++ {
+		t := step / 2 * float64((j+1)/2)
+		s.gains = append(s.gains, t*t/(math.Sin(t)*math.Sin(t)))
 	}
-	for j, a := range amplitudes {
-		if t := step / 2 * float64((j+1)/2); t > 0 {
-			a *= t * t / (math.Sin(t) * math.Sin(t))
-		}
+	if len(amplitudes) > denseTerms && len(amplitudes) == prior.Terms {
+		s.field, _ = prior.Circle(n) // a prior that has amplitudes has a map
+	}
+	s.basis = sync.OnceValue(func() vec.Matrix {
+		basis := vec.New(n, len(amplitudes))
 		for i := range n {
-			s.basis.Row(i)[j] = a * s.harmonic(j, i)
+			for j, a := range amplitudes {
+				basis.Row(i)[j] = a * s.gains[j] * s.harmonic(j, i)
+			}
 		}
-	}
+		return basis
+	})
 	return s
 }
 
@@ -122,6 +134,7 @@ func (s *Series) SquaredNorm(z []float64) float64 {
 type Tracer struct {
 	*Series
 	z       []float64 // the last coefficients
+	scaled  []float64
 	dx, dy  []float64 // from the centre to each vertex
 	polygon shape.Polygon
 }
@@ -130,7 +143,8 @@ type Tracer struct {
 func (s *Series) NewTracer() *Tracer {
 	n := s.Vertices()
 	return &Tracer{
-		Series: s, z: slices.Repeat([]float64{math.NaN()}, s.Terms()), dx: make([]float64, n), dy: make([]float64, n),
+		Series: s, z: slices.Repeat([]float64{math.NaN()}, s.Terms()), scaled: make([]float64, s.Terms()),
+		dx: make([]float64, n), dy: make([]float64, n),
 		polygon: shape.Polygon{X: make([]float64, n), Y: make([]float64, n)},
 	}
 }
@@ -139,8 +153,13 @@ func (s *Series) NewTracer() *Tracer {
 func (t *Tracer) Trace(x []float64) shape.Polygon {
 	if z := x[:t.Terms()]; !slices.Equal(z, t.z) { // a move of the centre keeps them
 		copy(t.z, z)
-		vec.MulVec(t.dx, t.basis, z)
-		floats.AddConst(t.offset, t.dx)
+		if t.field != nil {
+			t.field.Apply(t.dx, floats.MulTo(t.scaled, z, t.gains))
+			floats.AddConst(t.offset, t.dx)
+		} else {
+			vec.MulVec(t.dx, t.basis(), z)
+			floats.AddConst(t.Prior.Mean+t.offset, t.dx)
+		}
 		vec.Exp(t.dx, t.dx)
 		for i, r := range t.dx {
 			t.dx[i], t.dy[i] = r*t.cos[i], r*t.sin[i]
@@ -151,6 +170,16 @@ func (t *Tracer) Trace(x []float64) shape.Polygon {
 		t.polygon.X[i], t.polygon.Y[i] = c.X+dx, c.Y+t.dy[i]
 	}
 	return t.polygon
+}
+
+// adjoint turns derivatives along the vertices' log radii into those along z.
+func (s *Series) adjoint(dst, slopes []float64) {
+	if s.field == nil {
+		vec.MulVecT(dst, s.basis(), slopes)
+		return
+	}
+	s.field.Adjoint(dst, slopes)
+	floats.Mul(dst, s.gains)
 }
 
 // Polygon returns the polygon whose sinogram stands for that of the state.

@@ -61,19 +61,18 @@ func readings(geometry tomo.Radon, level float64, masked bool, curves ...shape.P
 // The coarse polygon must stand for the curve: a misfit of 0.5 between the two
 // would be one posterior standard deviation.
 func TestPolygonHasTheSinogramOfTheCurve(t *testing.T) {
-	for _, gamma := range []float64{2, 3} {
-		s := series(gamma, 101)
+	for _, s := range []*Series{series(2, 101), series(3, 101), series(2, 301)} {
 		x := randomState(s, shape.Point{X: 0.2, Y: -0.1}, 1)
 		r := readings(tomo.Radon{}, 0, false, curve(s, x))
 		if misfit := NewProblem(r, s, r.Data, 1, 0.0025).NewEvaluator().Misfit(x); misfit > 0.25 {
-			t.Errorf("γ = %v: at the paper's 1%% noise the polygon misfits the curve by %.3g", gamma, misfit)
+			t.Errorf("%v: at the paper's 1%% noise the polygon misfits the curve by %.3g", s.Prior, misfit)
 		}
 	}
 }
 
 func TestGradientMatchesFiniteDifferences(t *testing.T) {
-	s := series(2, 21)
-	for _, geometry := range []tomo.Radon{{Views: 9, Bins: 40}, {Views: 9, Bins: 40, Pitch: 0.1, Fan: tomo.Fan{Source: 4, Detector: 8}}} {
+	for k, geometry := range []tomo.Radon{{Views: 9, Bins: 40}, {Views: 9, Bins: 40, Pitch: 0.1, Fan: tomo.Fan{Source: 4, Detector: 8}}} {
+		s := series(2, 21+100*k) // by a matrix, and by FFT
 		r := readings(geometry, 0.05, true, shape.Ellipse(shape.Point{X: 0.1}, 0.3, 0.2, 30))
 		e, x := NewProblem(r, s, r.Data, 0.9, r.Noise).NewEvaluator(), randomState(s, shape.Point{Y: 0.05}, 2)
 		grad := make([]float64, len(x))
@@ -129,6 +128,23 @@ func TestFitTogetherRecoversShapesAndAttenuation(t *testing.T) {
 		if off := floats.Distance(curve(s, x).Radii(Center(x), 64), curves[i].Radii(Center(x), 64), math.Inf(1)); off > 5e-4 {
 			t.Errorf("star %d is off by %g", i, off)
 		}
+	}
+}
+
+// Terms that the scan cannot see stay out of the dense algebra, and lose nothing by it.
+func TestModeWithManyTerms(t *testing.T) {
+	s := series(3, 601)
+	r := readings(tomo.Radon{Views: 20}, 0.01, false, curve(s, randomState(s, shape.Point{}, 7)))
+	p, x := NewProblem(r, s, r.Data, 1, r.Noise), make([]float64, 603)
+	p.Mode(x)
+	e := p.NewEvaluator()
+	step := make([]float64, len(x))
+	e.newtonStep(step, x, e.precision(x))
+	if p.informed.Terms() != denseTerms || floats.Norm(step, 2) > 0.05 || e.Misfit(x) > 0.55*float64(r.Count) {
+		t.Errorf("%d informed terms; a step of %g is left, at a misfit of %g", p.informed.Terms(), floats.Norm(step, 2), e.Misfit(x))
+	}
+	if rough := NewProblem(r, series(1.5, 601), r.Data, 1, r.Noise); rough.informed.Terms() <= denseTerms {
+		t.Errorf("a rough prior has only %d informed terms", rough.informed.Terms())
 	}
 }
 

@@ -29,10 +29,10 @@ type ridgePoint struct {
 
 // NewWalker returns a walker with buffers of its own.
 func (a *Atlas) NewWalker() *Walker {
-	n := a.problem.Terms()
+	n, informed := a.problem.Terms(), a.problem.informed.Terms()
 	w := &Walker{atlas: a, evaluator: a.problem.NewEvaluator(), x: make([]float64, n+2)}
 	for i := range w.ridge {
-		w.ridge[i] = ridgePoint{mode: slices.Repeat([]float64{math.NaN()}, n+2), factor: factor{vec.New(n, n)}}
+		w.ridge[i] = ridgePoint{mode: slices.Repeat([]float64{math.NaN()}, n+2), factor: factor{vec.New(informed, informed)}}
 	}
 	return w
 }
