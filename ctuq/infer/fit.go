@@ -30,7 +30,10 @@ func Fit(ctx context.Context, scan *tomo.Scan, options ...Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	told := model.Told{Inside: p.scaled(o.Inside), Outside: p.scaled(o.Outside), Gamma: o.Gamma, AxisEstimated: p.axisEstimated}
+	told := model.Told{
+		Inside: p.scaled(o.Inside), Outside: p.scaled(o.Outside), Gamma: o.Gamma,
+		AxisSD: axisSD * p.scan.Pitch / p.length, AxisEstimated: p.axisEstimated,
+	}
 	found, err := search.Run(ctx, levels, told, p.inconsistent)
 	if errors.Is(err, model.ErrSingular) {
 		return nil, fmt.Errorf("%w; check the angles, the pitch and the axis", err)

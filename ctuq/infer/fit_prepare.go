@@ -27,14 +27,14 @@ const (
 
 // A prepared scan is checked and cleaned, with the units in which it is modelled.
 type prepared struct {
-	scan            *tomo.Scan
-	noise           float64 // as told
-	length, value   float64
-	notes, warnings []string
-	axisEstimated   bool
-	inconsistent    bool       // no object gives these readings in this geometry, so no answer is worth a wait
-	fine            *tomo.Scan // what the bands come from
-	pooled          float64    // how many readings each of fine's is the mean of
+	scan                     *tomo.Scan
+	noise                    float64 // as told
+	length, value            float64
+	notes, warnings          []string
+	axisGiven, axisEstimated bool
+	inconsistent             bool       // no object gives these readings in this geometry, so no answer is worth a wait
+	fine                     *tomo.Scan // what the bands come from
+	pooled                   float64    // how many readings each of fine's is the mean of
 }
 
 func prepare(scan *tomo.Scan, noise float64) (*prepared, error) {
@@ -69,7 +69,7 @@ func prepare(scan *tomo.Scan, noise float64) (*prepared, error) {
 	}
 	faults := tomo.Inconsistencies(&own)
 	p.warnings, p.inconsistent = append(p.warnings, faults...), len(faults) > 0
-	if _, known := r.Axis.Get(); !known {
+	if _, p.axisGiven = r.Axis.Get(); !p.axisGiven {
 		if axis, found := tomo.FindAxis(&own); found {
 			own.Axis, p.axisEstimated = param.Known(axis), true
 			p.notes = append(p.notes, fmt.Sprintf("the rotation axis is at bin %.2f, not in the middle", axis))

@@ -54,6 +54,9 @@ func (p *prepared) describe(r *Result, f *model.Fit) {
 	if p.fine.Views < p.scan.Views || p.fine.Bins < p.scan.Bins {
 		r.notef("the %d views of %d bins were reduced to %d of %d", p.scan.Views, p.scan.Bins, p.fine.Views, p.fine.Bins)
 	}
+	if p.axisBlind(f) {
+		r.notef("so short an arc cannot place the axis, so the bands allow for it to be a bin off; give the axis if it is known better")
+	}
 	if f.Porous && len(r.Inclusions) > 0 {
 		r.notef("the inclusions were taken for empty holes: the readings agree, and over so short an arc they hardly tell a hole's depth from its contrast")
 	}

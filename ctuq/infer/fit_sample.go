@@ -46,13 +46,13 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 	}
 	if posterior.Lap {
 		_ = s.Draw(ctx, 60, func() {})
-		r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
+		r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
 		for i := range r.radii {
 			r.trace(i)
 		}
 		return r.result(), nil
 	}
-	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, radii: make([][][][]float64, len(fit.Stars))}
+	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
 	for wanted := max(o.ESS*3/2/posterior.Chains, minDraws); ; {
 		have := len(s.X[0])
 		most := min(have+int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000))
@@ -91,6 +91,7 @@ type reporter struct {
 	fit     *model.Fit
 	sampler *posterior.Sampler
 	level   float64
+	seed    uint64
 	radii   [][][][]float64 // by star, chain, draw and ray
 }
 
@@ -133,7 +134,8 @@ func (r *reporter) trace(star int) {
 		r.radii[star] = make([][][]float64, posterior.Chains)
 	}
 	from, to := r.fit.Span(star)
-	distances := s.Rays(rays)
+	distances, unit := s.Rays(rays), shape.Polar(shape.Point{}, slices.Repeat([]float64{1}, rays))
+	blind, step := r.axisBlind(r.fit), r.axisDrift(r.fit)
 	parallel.For(posterior.Chains, func(c int) {
 		fresh := r.sampler.X[c][len(r.radii[star][c]):]
 		store := make([]float64, len(fresh)*rays)
@@ -141,6 +143,10 @@ func (r *reporter) trace(star int) {
 			radius := store[i*rays : (i+1)*rays : (i+1)*rays]
 			distances(radius, x[from:to])
 			floats.Scale(r.length, radius)
+			if blind {
+				u := drift(r.seed, c, len(r.radii[star][c]))
+				translate(radius, shape.Point{X: u * step.X, Y: u * step.Y}, unit)
+			}
 			r.radii[star][c] = append(r.radii[star][c], radius)
 		}
 	})

@@ -31,7 +31,7 @@ const (
 	Square         // h₂
 	Cube           // h₃
 	Blur           // half the variance, in bins², of the detector's blur
-	Shift          // the error, in bins, of an axis that was estimated
+	Shift          // the error, in bins, of the axis
 	globals
 )
 
@@ -39,7 +39,9 @@ const (
 type Told struct {
 	Inside, Outside param.Value
 	Gamma           float64 // 0 if unknown
-	// AxisEstimated says that the axis came from the readings, and so has an error.
+	// AxisSD is how far off the axis may be, at the detector. It counts for a real
+	// detector, and for an axis that was estimated from the readings.
+	AxisSD        float64
 	AxisEstimated bool
 }
 
@@ -57,6 +59,8 @@ type Model struct {
 	Hardens, Blurs bool
 	// Porous takes every inclusion for an empty hole, whatever was told.
 	Porous bool
+	// HostHeld holds the shape of the host, though not its size and place.
+	HostHeld bool
 	// Rigid holds the stars still, so that only attenuations are fitted.
 	Rigid bool
 	// LogSpread is the logarithm of the prior's standard deviation of each δ.

@@ -33,7 +33,6 @@ const (
 	poreShare     = 0.02 // of the host's attenuation, is what an empty hole may seem to have
 	offsetSD      = 1.0
 	hardeningSD   = 0.3
-	shiftSD       = 0.25
 	blurSD        = 0.5
 	// The inclusions' attenuations differ by a tenth of their contrast, give or
 	// take a factor of e².
@@ -74,8 +73,8 @@ const (
 	NoiseLevel             // the logarithm of a factor on the noise model
 )
 
-// Prior returns the prior of m's parameters.
-func (m *Model) Prior() *Prior {
+// Prior returns the prior of m's parameters for the scan d.
+func (m *Model) Prior(d *Data) *Prior {
 	n := len(m.Pack())
 	p := &Prior{Mean: make([]float64, n), base: make([]float64, n)}
 	for i := range p.base {
@@ -99,7 +98,7 @@ func (m *Model) Prior() *Prior {
 	free(Square, hardeningSD, m.Hardens)
 	free(Cube, hardeningSD, m.Hardens)
 	free(Blur, blurSD, m.Blurs)
-	free(Shift, shiftSD, m.Told.AxisEstimated && !m.Rigid)
+	free(Shift, m.Told.AxisSD/d.Pitch, m.mixes() && m.Told.AxisSD > 0 && !m.Rigid)
 
 	spread := Hyper{Kind: Spread, Mean: math.Log(spreadShare * m.contrastScale()), SD: logSpreadSD}
 	for i := range m.Stars {
@@ -135,9 +134,16 @@ func (p *Prior) addStar(m *Model, i, from int) {
 			p.base[from+j] = math.Log(positionSD)
 			continue
 		}
+		if i < m.First() && m.HostHeld {
+			p.Mean[from+j] = s.Coef[j]
+			continue
+		}
 		p.base[from+j] = told * decay(k)
 		gamma.index, gamma.slope = append(gamma.index, from+j), append(gamma.slope, decay(k))
 		scale.index, scale.slope = append(scale.index, from+j), append(scale.slope, 1)
+	}
+	if len(scale.index) == 0 {
+		return
 	}
 	p.Hyper = append(p.Hyper, scale)
 	if told == 0 {

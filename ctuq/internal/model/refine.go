@@ -35,7 +35,7 @@ var ErrSingular = errors.New("the readings do not determine the model")
 // hyperparameters. It stops when a step gains less than tolerance in log density.
 func Refine(ctx context.Context, d *Data, noise *Noise, m *Model, steps int, tolerance float64) (*Fit, error) {
 	m = m.Clone()
-	r := refiner{Evaluator: NewEvaluator(d, noise, m), prior: m.Prior(), x: m.Pack(), damping: 1e-4}
+	r := refiner{Evaluator: NewEvaluator(d, noise, m), prior: m.Prior(d), x: m.Pack(), damping: 1e-4}
 	n := len(r.x)
 	r.prior.pin(r.x)
 	r.gaussian, r.damped = NewGaussian(n), vec.New(n, n)

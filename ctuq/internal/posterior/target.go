@@ -21,7 +21,7 @@ type target struct {
 }
 
 func newTarget(fit *model.Fit, learnLevel bool) (*target, error) {
-	t := &target{fit: fit, prior: fit.Prior(), count: fit.Noise.Count()}
+	t := &target{fit: fit, prior: fit.Prior(fit.Data), count: fit.Noise.Count()}
 	expansion := *fit.Expansion
 	expansion.G = slices.Clone(expansion.G) // the warm-up shifts it
 	t.expansion = &expansion

@@ -12,7 +12,7 @@ import (
 // detail that the readings support.
 func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 	m := coarse.Clone()
-	m.Porous = m.Porous && narrow(d)
+	m.Porous, m.HostHeld = m.Porous && narrow(d), false
 	// The sampler moves each star with those before it, so the least certain go last.
 	order := make([]int, len(m.Inclusions()))
 	spread := make([]float64, len(order))

@@ -106,7 +106,9 @@ func (im *imager) pores(m *model.Model) reading {
 	r := reading{lo: -1, hi: 0, binary: true}
 	r.free, r.b = im.surroundings(m)
 	for i, y := range im.data.Y {
-		r.b[i] -= m.Unharden(y) / m.Global[model.Outside]
+		if r.b[i] -= m.Unharden(y) / m.Global[model.Outside]; im.data.Masked(i) {
+			r.b[i] = 0
+		}
 	}
 	return r
 }
@@ -169,6 +171,11 @@ func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations 
 		}
 	}
 	im.project(x, r.b)
+	for i := range im.sinogram {
+		if im.data.Masked(i) {
+			im.sinogram[i] = 0
+		}
+	}
 	return floats.Norm(im.sinogram, 2) / floats.Norm(r.b, 2)
 }
 

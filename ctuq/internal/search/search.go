@@ -128,7 +128,7 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	iterations, rounds := 40, 1
 	s.work = wideBudget
 	if narrow(d) {
-		iterations, rounds, s.work = 300, 8, narrowBudget
+		iterations, rounds, s.work = 300, 6, narrowBudget
 	} else if d.Views < 30 {
 		iterations = 150
 	}
@@ -143,7 +143,9 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	if s.err == nil && !(best.Porous && best.RMS() < bare/3) {
 		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations, 0.01, false, false}))
 	}
-	if s.specks > 0 {
+	if s.err == nil && len(best.Specks) == 0 {
+		s.specks = 0
+	} else {
 		s.work = min(s.work, wideBudget/8) // changes would never end
 	}
 	for round := 0; s.err == nil && s.work > 0; round++ {
@@ -201,7 +203,8 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 		r = im.anyContrast(f)
 	}
 	m := f.Clone()
-	m.Porous = p.pores
+	// Over a narrow arc the host would bend to make up for holes that are still wrong.
+	m.Porous, m.HostHeld = p.pores, p.pores && narrow(s.coarse)
 	for i := len(m.Stars) - 1; i >= m.First(); i-- {
 		if p.warm {
 			image.Add(f.Stars[i].Outline(), f.Contrast(i)/unit)
@@ -216,7 +219,7 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	}
 	blobs := segment(image, least)
 	dump(image, p)
-	if m.Host && !p.pores && len(blobs) > crowd && mixed(blobs) && f.Global[model.Outside] > 0 {
+	if m.Host && !p.pores && !narrow(s.coarse) && len(blobs) > crowd && mixed(blobs) && f.Global[model.Outside] > 0 {
 		s.specks = speck * s.coarse.BinWidth()
 	}
 	m.Specks = nil

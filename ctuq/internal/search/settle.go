@@ -66,6 +66,9 @@ func (s *searcher) relearn(f *model.Fit) *model.Fit {
 func (s *searcher) polish(f *model.Fit, noise *model.Noise, modes, steps int) *model.Fit {
 	m := f.Clone()
 	for i := range m.Stars {
+		if i < m.First() && m.HostHeld {
+			continue
+		}
 		star, k := &m.Stars[i], modesFor(f, i, modes)
 		if outline := star.Outline(); star.Drifted(outline) {
 			star.Reshape(outline, k)
