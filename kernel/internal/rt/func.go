@@ -1,8 +1,10 @@
 package rt
 
 import (
+	"math/rand/v2"
 	"reflect"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"unsafe"
 )
@@ -38,12 +40,11 @@ func (fn *Func) call(th *thread, args, results []unsafe.Pointer, deferrer *Frame
 	}
 	if fn.direct != nil {
 		fn.direct(args, results)
-		return
-	}
-	if !fn.compiled.IsValid() {
+	} else if fn.compiled.IsValid() {
+		fn.callCompiled(args, results)
+	} else {
 		refuse(undefinedFunction)
 	}
-	fn.callCompiled(args, results)
 	th.poll()
 }
 
@@ -67,7 +68,7 @@ func (fn *Func) callCompiled(args, results []unsafe.Pointer) {
 	}
 }
 
-// directCall returns a quick way to call the signatures of package math, or nil.
+// directCall returns a quick way to call the signatures that inner loops use most, or nil.
 func directCall(fn any) func(args, results []unsafe.Pointer) {
 	switch fn := fn.(type) {
 	case func(float64) float64:
@@ -76,6 +77,14 @@ func directCall(fn any) func(args, results []unsafe.Pointer) {
 		return func(args, results []unsafe.Pointer) {
 			setFloat(results, fn(*(*float64)(args[0]), *(*float64)(args[1])))
 		}
+	case func() float64:
+		return func(_, results []unsafe.Pointer) { setFloat(results, fn()) }
+	case func(*rand.Rand) float64:
+		return func(args, results []unsafe.Pointer) { setFloat(results, fn(*(**rand.Rand)(args[0]))) }
+	case func(*sync.Mutex):
+		return func(args, _ []unsafe.Pointer) { fn(*(**sync.Mutex)(args[0])) }
+	case func(*sync.WaitGroup):
+		return func(args, _ []unsafe.Pointer) { fn(*(**sync.WaitGroup)(args[0])) }
 	}
 	return nil
 }

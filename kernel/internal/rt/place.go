@@ -32,15 +32,11 @@ func copyOf(v reflect.Value) unsafe.Pointer {
 // word returns the first word at addr, which is nil for a nil value of any type.
 func word(addr unsafe.Pointer) unsafe.Pointer { return *(*unsafe.Pointer)(addr) }
 
-func (l *layout) new() unsafe.Pointer { return reflect.New(l.shape).UnsafePointer() }
-
 func (l *layout) clone(src unsafe.Pointer) unsafe.Pointer {
 	dst := l.new()
 	l.move(dst, src)
 	return dst
 }
-
-func (l *layout) zero(addr unsafe.Pointer) { at(l.shape, addr).SetZero() }
 
 // value returns what lies at p, as a value of p's own kind.
 func (p place) value() reflect.Value { return at(p.typ.layout().view, p.addr) }
@@ -80,34 +76,53 @@ func placeOf(v any) place {
 	return place{t, copyOf(reflect.ValueOf(v))}
 }
 
-// mover returns a function that assigns values of type r.
-func mover(r reflect.Type) func(dst, src unsafe.Pointer) {
-	switch r.Kind() {
-	case reflect.Pointer, reflect.UnsafePointer, reflect.Map, reflect.Chan, reflect.Func:
-		return move[unsafe.Pointer]
-	case reflect.String:
-		return move[string]
-	case reflect.Interface:
-		return move[any]
-	case reflect.Slice:
-		return move[sliceHeader]
-	case reflect.Int:
-		return move[int]
-	case reflect.Float64:
-		return move[float64]
-	case reflect.Bool:
-		return move[bool]
-	}
-	if r == reflect.TypeFor[opaqueSlice]() {
-		return move[sliceHeader]
-	}
-	if size := r.Size(); !hasPointers(r) {
-		return func(dst, src unsafe.Pointer) { moveBytes(dst, src, size) }
-	}
-	return func(dst, src unsafe.Pointer) { at(r, dst).Set(at(r, src)) }
+// handling makes, assigns and clears the values of one layout.
+type handling struct {
+	new  func() unsafe.Pointer
+	move func(dst, src unsafe.Pointer)
+	zero func(addr unsafe.Pointer)
 }
 
-func move[T any](dst, src unsafe.Pointer) { *(*T)(dst) = *(*T)(src) }
+// handlingOf does without reflect for the common layouts.
+func handlingOf(r reflect.Type) handling {
+	switch r.Kind() {
+	case reflect.Pointer, reflect.UnsafePointer, reflect.Map, reflect.Chan, reflect.Func:
+		return handlingLike[unsafe.Pointer]()
+	case reflect.String:
+		return handlingLike[string]()
+	case reflect.Interface:
+		return handlingLike[any]()
+	case reflect.Slice:
+		return handlingLike[sliceHeader]()
+	case reflect.Int:
+		return handlingLike[int]()
+	case reflect.Float64:
+		return handlingLike[float64]()
+	case reflect.Bool:
+		return handlingLike[bool]()
+	}
+	if r == reflect.TypeFor[opaqueSlice]() {
+		return handlingLike[sliceHeader]()
+	}
+	h := handling{
+		new:  func() unsafe.Pointer { return reflect.New(r).UnsafePointer() },
+		move: func(dst, src unsafe.Pointer) { at(r, dst).Set(at(r, src)) },
+		zero: func(addr unsafe.Pointer) { at(r, addr).SetZero() },
+	}
+	if size := r.Size(); !hasPointers(r) {
+		h.move = func(dst, src unsafe.Pointer) { moveBytes(dst, src, size) }
+		h.zero = func(addr unsafe.Pointer) { clear(unsafe.Slice((*byte)(addr), size)) }
+	}
+	return h
+}
+
+func handlingLike[T any]() handling {
+	return handling{
+		new:  func() unsafe.Pointer { return unsafe.Pointer(new(T)) },
+		move: func(dst, src unsafe.Pointer) { *(*T)(dst) = *(*T)(src) },
+		zero: func(addr unsafe.Pointer) { var zero T; *(*T)(addr) = zero },
+	}
+}
 
 func moveBytes(dst, src unsafe.Pointer, n uintptr) {
 	copy(unsafe.Slice((*byte)(dst), n), unsafe.Slice((*byte)(src), n))

@@ -190,7 +190,7 @@ type layout struct {
 	// view has the same layout, and is of the type's own kind.
 	view reflect.Type
 	size uintptr
-	move func(dst, src unsafe.Pointer)
+	handling
 }
 
 // opaqueSlice is laid out as a slice and, like one, is not comparable.
@@ -203,7 +203,7 @@ func (t *Type) layout() *layout {
 	t = t.structure()
 	t.once.Do(func() {
 		shape := t.shape()
-		t.lay = layout{shape: shape, view: t.view(shape), size: shape.Size(), move: mover(shape)}
+		t.lay = layout{shape: shape, view: t.view(shape), size: shape.Size(), handling: handlingOf(shape)}
 	})
 	return &t.lay
 }
