@@ -19,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
+import websocket
 from server_client import Kernel, Server, free_port
 
 SETTINGS = """
@@ -66,17 +67,18 @@ def log_in(hub: Server, student: str) -> Server:
     return dataclasses.replace(hub, base=f"user/{student}/")
 
 
-def memory(kernels: list[Kernel]) -> str:
-    """Describe the resident memory of the kernels, each with the processes that it has started."""
-    sizes = {kernel.name: 0.0 for kernel in kernels}
-    for process in psutil.Process().children(recursive=True):
+def process_of(kernel: Kernel) -> psutil.Process:
+    """Return the process that Jupyter started for a kernel, whose name is in that of its connection file."""
+    for process in psutil.Process().children(recursive=True):  # parents come first
         with contextlib.suppress(psutil.NoSuchProcess):
-            for name in sizes:  # a kernel's name is in that of its connection file
-                if name in " ".join(process.cmdline()) and name not in " ".join(process.parent().cmdline()):
-                    sizes[name] = sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6
-    if not all(sizes.values()):
-        raise RuntimeError("a kernel has died")
-    return f"median {statistics.median(sizes.values()):.0f} MB, largest {max(sizes.values()):.0f} MB"
+            if kernel.name in " ".join(process.cmdline()):
+                return process
+    raise RuntimeError("a kernel has died")
+
+
+def memory(families: list[list[psutil.Process]]) -> str:
+    sizes = [sum(process.memory_info().rss for process in family) / 1e6 for family in families]
+    return f"median {statistics.median(sizes):.0f} MB, largest {max(sizes):.0f} MB"
 
 
 def rehearse(hub: Server, students: int, quick: bool) -> None:
@@ -95,11 +97,15 @@ def rehearse(hub: Server, students: int, quick: bool) -> None:
         kernels = [stack.enter_context(server.kernel()) for server in servers]
         for kernel in kernels:
             threads = kernel.run('import "runtime"; fmt.Print(runtime.GOMAXPROCS(0))')
+        families = [[process, *process.children()] for process in map(process_of, kernels)]  # with the worker
         print(f"{students} kernels of {threads} threads on {os.cpu_count()} cores")
-        print(f"memory of an idle kernel: {memory(kernels)}", flush=True)
+        print(f"resident memory of a student's JupyterLab: {memory([[family[0].parent()] for family in families])}")
+        print(f"of an idle kernel: {memory(families)}", flush=True)
         times = list(pool.map(timed, kernels))
-        print(f"memory after the quickstart: {memory(kernels)}")
+        print(f"of a kernel after the quickstart: {memory(families)}")
         print(f"the quickstart: median {statistics.median(times):.1f} s, slowest {max(times):.1f} s")
+        work = [sum(sum(process.cpu_times()[:2]) for process in family) for family in families]
+        print(f"its processor time: median {statistics.median(work):.1f} s")
 
 
 def main() -> None:
@@ -118,7 +124,7 @@ def main() -> None:
     try:
         with running_hub(args.config, Path(ctuq)) as hub:
             rehearse(hub, args.students, args.quick)
-    except (RuntimeError, OSError) as error:
+    except (RuntimeError, OSError, psutil.Error, websocket.WebSocketException) as error:
         sys.exit(f"the rehearsal failed: {error}")
 
 
