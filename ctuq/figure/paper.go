@@ -20,7 +20,7 @@ const maxModes = 2
 // ofRegions draws the two means of stage 1, the first with the regions' boxes.
 func ofRegions(regions infer.Regions) (*Figure, error) {
 	if regions.Scan() == nil {
-		return nil, nil
+		return new(Figure).Note(regions.String()), nil
 	}
 	sharp, err := rasterPanel(regions.ImageOfMean(), grays(), attenuation)
 	if err != nil {

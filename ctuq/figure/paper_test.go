@@ -50,6 +50,9 @@ func TestPapersValuesAreDrawn(t *testing.T) {
 			t.Errorf("%T: want %q in the picture, and %q in\n%s", c.value, c.drawn, c.below, f.HTML())
 		}
 	}
+	if f := figure.Plot(ctuq.Regions{}); f.Err != nil || !strings.Contains(f.HTML(), "no inclusion found") {
+		t.Errorf("no regions gave %v", f)
+	}
 	for _, empty := range []any{new(ctuq.Modes), new(ctuq.Posterior), new(ctuq.Pixels)} {
 		if f, _ := figure.Of(empty); f.Err == nil {
 			t.Errorf("an empty %T gave no error", empty)

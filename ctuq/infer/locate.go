@@ -21,7 +21,8 @@ import (
 // and returns the connected parts of the image F[Eξ]. Parts that do not help to
 // explain the scan are left out.
 //
-// The chains start from a thresholded reconstruction, unless the run has a Start.
+// The chains start from a thresholded reconstruction, unless the run has a Start;
+// if that shows no inclusion, they are not run.
 // They default to 2 chains of 500 draws, 4 steps apart, after as many of warm-up.
 func Locate(ctx context.Context, scan *tomo.Scan, prior shape.LevelSet, run ...mcmc.Run) (Regions, error) {
 	if len(run) > 1 {
@@ -31,7 +32,15 @@ func Locate(ctx context.Context, scan *tomo.Scan, prior shape.LevelSet, run ...m
 	if err != nil {
 		return nil, err
 	}
-	if err := s.sample(ctx, append(run, mcmc.Run{})[0]); err != nil {
+	guess, err := s.grid.Guess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := append(slices.Clip(run), mcmc.Run{})[0]
+	if r.Start == nil && r.From == nil && len(s.grid.Supported(shape.Components(guess, s.grid.N))) == 0 {
+		return Regions{}, nil
+	}
+	if err := s.sample(ctx, guess, r); err != nil {
 		return nil, err
 	}
 	s.segment()
@@ -71,15 +80,12 @@ func newStageOne(ctx context.Context, scan *tomo.Scan, prior shape.LevelSet) (*s
 	return s, err
 }
 
-func (s *stageOne) sample(ctx context.Context, run mcmc.Run) error {
+func (s *stageOne) sample(ctx context.Context, guess []bool, run mcmc.Run) error {
 	if run.From == nil {
 		run.Chains, run.Draws, run.Thin = cmp.Or(run.Chains, 2), cmp.Or(run.Draws, 500), cmp.Or(run.Thin, 4)
 		run.Warmup = cmp.Or(run.Warmup, run.Draws)
 	}
-	guess, err := s.grid.Guess(ctx)
-	if err != nil {
-		return err
-	}
+	var err error
 	start := pixel.Coefficients(s.field, guess)
 	s.chains, err = mcmc.Sample(ctx, mcmc.Problem{
 		Blocks:   []mcmc.Block{{Name: "z", Size: s.field.Terms()}},
