@@ -25,8 +25,8 @@ func (f *Fit) Uneven(noise *Noise) *Noise {
 	if noise.White() && noise.SD <= f.Data.floor || sum == 0 {
 		return noise
 	}
-	// A multiplicative step keeps the coefficients positive and never lowers the likelihood.
-	const steps = 12
+	// Multiplicative steps keep the coefficients positive. They creep, so every other one is longer.
+	const steps = 16
 	coef := [3]float64{}
 	for k, t := range terms {
 		coef[k] = sum / max(vec.Dot(t, terms[0]), 1e-300) * []float64{0.8, 0.1, 0.1}[k]
@@ -41,7 +41,11 @@ func (f *Fit) Uneven(noise *Noise) *Noise {
 			break
 		}
 		for k, t := range terms {
-			coef[k] *= vec.Dot(t, ratio) / max(vec.Dot(t, inverse), 1e-300)
+			factor := vec.Dot(t, ratio) / max(vec.Dot(t, inverse), 1e-300)
+			if step%2 == 0 {
+				factor = math.Pow(min(max(factor, 0.7), 1.4), 4)
+			}
+			coef[k] *= factor
 		}
 	}
 	// The whitened residuals keep their mean square.

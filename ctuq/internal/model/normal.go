@@ -66,12 +66,12 @@ type slab struct {
 // An assembler adds views to the Gauss–Newton matrix.
 type assembler struct {
 	*Evaluator
-	x         []float64
-	byVertex  [][]float64
-	projector *tomo.Projector
-	jacobian  tomo.Jacobian
-	slabs     []slab // the global parameters', then each star's
-	raw       []float64
+	x          []float64
+	byVertex   [][]float64
+	projector  *tomo.Projector
+	jacobian   tomo.Jacobian
+	slabs      []slab // the global parameters', then each star's
+	raw, sharp []float64
 }
 
 func (a *assembler) addView(h vec.Matrix, view int) {
@@ -113,10 +113,11 @@ func (a *assembler) globalSlab(view int) {
 	for j, l := range path {
 		row := raw[j*globals:]
 		row[Offset], row[Square], row[Cube] = 1, l*l, l*l*l
-		if a.model.mixes() && j > 0 && j < bins-1 {
-			f := a.hardened[first+j-1:]
-			row[Blur], row[Shift] = f[0]-2*f[1]+f[2], (f[2]-f[0])/2
-		}
+	}
+	a.mix(raw, globals)
+	for j := 1; j < bins-1 && a.model.mixes(); j++ {
+		row, f := raw[j*globals:], a.hardened[first+j-1:]
+		row[Blur], row[Shift] = f[0]-2*f[1]+f[2], (f[2]-f[0])/2
 	}
 	a.finish(&a.slabs[0], raw, view, 0, globals)
 }
@@ -149,6 +150,7 @@ func (a *assembler) starSlab(i, view int) {
 		raw[(j-lo)*width+d] = values[j-first]
 	}
 	a.harden(raw, view*a.data.Bins+lo, width)
+	a.mix(raw, width)
 	s.from = t.from
 	a.finish(s, raw, view, lo, width)
 }
@@ -166,7 +168,15 @@ func (a *assembler) harden(raw []float64, first, width int) {
 	}
 }
 
-// finish blurs and whitens the raw rows into s.
+// mix applies the detector's response to the rows.
+func (a *assembler) mix(raw []float64, width int) {
+	if a.model.mixes() && len(raw) > 2*width {
+		a.sharp = append(a.sharp[:0], raw...)
+		response{a.x[Blur], a.x[Shift]}.add(raw, a.sharp, width)
+	}
+}
+
+// finish whitens the raw rows into s.
 func (a *assembler) finish(s *slab, raw []float64, view, lo, width int) {
 	n := len(raw)
 	if cap(s.rows.Data) < n {
@@ -174,10 +184,6 @@ func (a *assembler) finish(s *slab, raw []float64, view, lo, width int) {
 	}
 	s.lo, s.hi = lo, lo+n/width
 	s.rows = vec.Matrix{Rows: n / width, Cols: width, Stride: width, Data: s.rows.Data[:n]}
-	if sharp := s.rows.Data; a.model.mixes() && n > 2*width {
-		copy(sharp, raw)
-		response{a.x[Blur], a.x[Shift]}.add(raw, sharp, width)
-	}
 	a.noise.whitenRows(s.rows.Data, raw, view*a.data.Bins+lo, width)
 }
 

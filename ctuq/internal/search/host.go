@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 )
 
@@ -47,16 +48,37 @@ func (s *searcher) doubtHost(f *model.Fit, quick *model.Data) *model.Fit {
 // enclose tries a host around f's inclusions, for one that is too faint or too
 // wide for its shadow to have shown it.
 func (s *searcher) enclose(f *model.Fit) *model.Fit {
-	const radius = 0.95
-	if s.err != nil || f.Host || f.Noise.White() || f.Global[model.Outside] < 3*f.SD(model.Outside) {
+	if outside, told := f.Told.Outside.Get(); s.err != nil || f.Host || f.Noise.White() || told && outside == 0 {
+		return f
+	}
+	radius := likeliestDisc(f)
+	if radius == 1 {
 		return f
 	}
 	m := f.Clone()
 	host := model.NewStar(shape.Ellipse(shape.Point{}, radius, radius, 0), firstModes)
 	m.Stars, m.Host = slices.Insert(m.Stars, 0, host), true
-	rival := s.refine(f.Data, f.Noise, m, 8)
-	if rival == nil || cost(rival) > cost(f)-decisive {
-		return f
+	return s.challenge(f, s.anneal(s.refine(f.Data, f.Noise, m, 8)))
+}
+
+// likeliestDisc returns the radius of the disc about the axis that best matches
+// what f's inclusions leave of the readings.
+func likeliestDisc(f *model.Fit) (radius float64) {
+	d, best := f.Data, 0.0
+	rest, disc, white := slices.Clone(f.Residuals), make([]float64, len(d.Y)), make([]float64, len(d.Y))
+	vec.Axpy(rest, f.Global[model.Outside], d.Field())
+	target, projector := make([]float64, len(d.Y)), d.Projector()
+	f.Noise.Whiten(target, rest)
+	for r := 1.0; r > 0.3; r -= d.BinWidth() / 2 {
+		clear(disc)
+		projector.AddDisc(disc, shape.Point{}, r, 1)
+		f.Noise.Whiten(white, disc)
+		if match := vec.Dot(white, target) / math.Sqrt(vec.Dot(white, white)); r == 1 || match > best {
+			radius, best = r, match
+		}
+		if r < 0.95 {
+			r -= 1.5 * d.BinWidth() // a host that nearly fills the field needs the finer steps
+		}
 	}
-	return s.anneal(s.relearn(rival))
+	return radius
 }

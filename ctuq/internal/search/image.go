@@ -158,7 +158,7 @@ func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations 
 		// Strong smoothing at first carries the image quickly across what no view sees.
 		lambda := max(smoothing*contrast*math.Pow(4, 1-min(2*progress, 1)), grain/2)
 		if r.binary {
-			push := 2 * lambda * max(progress-0.4, 0)
+			push := 4 * lambda * max(progress-0.4, 0)
 			for i, v := range y {
 				y[i] += push * (v - (r.lo+r.hi)/2)
 			}
