@@ -44,14 +44,7 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 	if err != nil {
 		return nil, err
 	}
-	if posterior.Lap {
-		_ = s.Draw(ctx, 60, func() {})
-		r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
-		for i := range r.radii {
-			r.trace(i)
-		}
-		return r.result(), nil
-	}
+
 	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
 	for wanted := max(o.ESS*3/2/posterior.Chains, minDraws); ; {
 		have := len(s.X[0])
@@ -68,7 +61,6 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 		}
 		budget -= float64(n) * s.DrawWork()
 		shortfall, worst := r.shortfall(float64(o.ESS), hopeless*float64(most)/float64(have+n))
-		posterior.Debugf("draws %d of %d shortfall %.2f", have+n, most, shortfall)
 		// Plain pCN sticks where the posterior has longer tails than the approximation.
 		if float64((have+n)*posterior.Chains)*worst > stuck*float64(max(o.ESS, 1000)) && most > 2*(have+n) && s.Escalate(ctx) {
 			clear(r.radii)

@@ -6,6 +6,7 @@
 //
 // where P is the exact projection of a polygon, h(L) = L + h₂L² + h₃L³ hardens
 // the beam, and the host is a star too or else the disc that the detector sees.
+// A real detector also blurs and shifts each view a little (detector.go).
 // Lengths are scaled so that this disc has radius one, and readings so that the
 // largest is about one.
 //

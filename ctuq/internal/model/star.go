@@ -20,8 +20,7 @@ type Star struct {
 	// Gamma and LogScale set the prior of Coef: see modeLogSD.
 	Gamma, LogScale float64
 
-	frame    frame
-	vertices int
+	frame frame
 }
 
 // A frame is the symmetric matrix [xx xy; xy yy], of determinant one.

@@ -48,9 +48,6 @@ func (c *chain) evaluate(p *point, g *model.Gaussian, withForce bool) {
 	copy(p.x, p.z)
 	vec.SolveVecT(g.Factor, p.x)
 	vec.Axpy(p.x, 1, g.Mean)
-	if lap {
-		return
-	}
 	var misfit float64
 	if withForce {
 		misfit = c.evaluator.Gradient(p.force, p.x)

@@ -57,7 +57,7 @@ func (s *Sampler) Escalate(ctx context.Context) bool {
 
 // step makes draw number i of a chain.
 func (s *Sampler) step(c *chain, i int) {
-	hyper := i%s.hyperEvery == 0 && !lap
+	hyper := i%s.hyperEvery == 0
 	switch {
 	case s.path.kicks == 0 && hyper:
 		c.pcn(s.share)

@@ -22,13 +22,8 @@ const (
 
 // warmUp chooses the moves and brings the chains into the posterior's bulk.
 func (s *Sampler) warmUp(ctx context.Context) {
-	if lap {
-		return
-	}
 	s.recentre()
-	rate := s.tryPlain(ctx)
-	debugf("plain %.2f", rate)
-	if rate < plainFrom {
+	if s.tryPlain(ctx) < plainFrom {
 		s.tuneKicks(ctx)
 		return
 	}
@@ -50,7 +45,6 @@ func (s *Sampler) warmUp(ctx context.Context) {
 // space gives the hyperparameters a third of the time at most, as they matter less to a band.
 func (s *Sampler) space() {
 	s.hyperEvery = max(int(math.Ceil(2*s.hyperWork()/s.moveWork())), 1)
-	debugf("kicks %d angle %.2f speeds %.2f share %.2f every %d n=%d work %.0f", s.path.kicks, s.path.angle, s.path.speeds, s.share, s.hyperEvery, len(s.chains[0].at.x), s.DrawWork())
 }
 
 // each runs f on every chain, and returns the mean of what it returns.

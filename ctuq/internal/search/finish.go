@@ -23,8 +23,9 @@ func (s *searcher) finish(d *model.Data, coarse *model.Fit) *model.Fit {
 	for i, from := range order {
 		m.Inclusions()[i] = coarse.Inclusions()[from]
 	}
-	m.Global[model.Shift] *= coarse.Data.Pitch / d.Pitch
-	m.Global[model.Blur] *= math.Pow(coarse.Data.Pitch/d.Pitch, 2)
+	finer := coarse.Data.Pitch / d.Pitch
+	m.Global[model.Shift] *= finer
+	m.Global[model.Blur] *= finer * finer
 	r := model.NewEvaluator(d, model.WhiteNoise(d, 1), m).Residuals(m.Pack())
 	f := s.refine(d, model.LearnNoise(d, r, m.Radius(), 0), m, 1)
 	if f == nil {
@@ -74,7 +75,6 @@ func (s *searcher) detail(f *model.Fit) *model.Fit {
 	for range rounds {
 		before := f
 		f = s.polish(f, f.Uneven(f.LearnNoise()), finalModes, 8)
-		debugf("  detail n=%d params %d level %.3f white %v sd %.2g globals %.3f", len(f.Stars), len(f.Pack()), f.Noise.LogLevel(), f.Noise.White(), f.Noise.SD, f.Global)
 		if math.Abs(f.Noise.LogLevel()-before.Noise.LogLevel()) < 0.02 && float64(len(f.Pack())) <= 1.15*float64(len(before.Pack())) {
 			break
 		}

@@ -62,7 +62,6 @@ func (s *searcher) try(f *model.Fit, proposals []proposal) *model.Fit {
 			continue
 		}
 		gain := cost(f) - cost(rival)
-		debugf("try %v at %.2f promise %.1f gain %.1f work %.2g", p.Kind, []float64{p.At.X, p.At.Y}, p.promise, gain, s.work)
 		if gain > 0 {
 			// An inclusion that was added may not survive the tidying.
 			if next := s.anneal(s.relearn(rival)); next != nil && len(next.Stars) != len(f.Stars) {
@@ -110,7 +109,11 @@ func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
 			m := f.Clone()
 			if f.Contrast(i)*f.Contrast(j) < 0 || len(both) < 2 {
 				// The smaller may only patch an error in the larger.
-				m.Remove(map[bool]int{true: i, false: j}[a < b])
+				smaller := j
+				if a < b {
+					smaller = i
+				}
+				m.Remove(smaller)
 			} else {
 				m.Remove(i)
 				m.Remove(j)

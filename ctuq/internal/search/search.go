@@ -196,7 +196,8 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	if s.err != nil {
 		return nil
 	}
-	image, r, unit, least := shape.NewRaster(im.n, im.radius), reading{}, 1.0, im.grain
+	var r reading
+	image, unit, least := shape.NewRaster(im.n, im.radius), 1.0, im.grain
 	if p.pores {
 		r, unit, least = im.pores(f), f.Global[model.Outside], 0.5
 	} else {
@@ -213,12 +214,10 @@ func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
 	}
 	left := im.solve(s.ctx, r, image.Values, p.iterations, p.smoothing)
 	s.work -= float64(p.iterations) * im.work()
-	debugf("left %.3f", left)
 	if p.pores && left > 0.2 && !narrow(s.coarse) {
 		return nil // holes cannot explain these readings
 	}
 	blobs := segment(image, least)
-	dump(image, p)
 	if m.Host && !p.pores && !narrow(s.coarse) && len(blobs) > crowd && mixed(blobs) && f.Global[model.Outside] > 0 {
 		s.specks = speck * s.coarse.BinWidth()
 	}
@@ -270,9 +269,6 @@ func (s *searcher) challenge(incumbent, rival *model.Fit) *model.Fit {
 		return incumbent
 	}
 	judged := s.refine(incumbent.Data, incumbent.Noise, rival.Model, 2)
-	if judged != nil {
-		debugf("challenge excess %.2f vs %.2f: %.1f (%d) vs %.1f (%d) work %.2g", rival.Excess(), incumbent.Excess(), cost(judged), len(judged.Stars), cost(incumbent), len(incumbent.Stars), s.work)
-	}
 	if judged == nil || cost(judged) > cost(incumbent)-decisive {
 		return incumbent
 	}

@@ -197,7 +197,6 @@ func (s *searcher) anneal(f *model.Fit) *model.Fit {
 			break
 		}
 		f = s.polish(f, noise, searchModes, 6)
-		debugf("  anneal n=%d level %.3f white %v sd %.2g globals %.3f spread %.2f", len(f.Stars), f.Noise.LogLevel(), f.Noise.White(), f.Noise.SD, f.Global, f.LogSpread)
 	}
 	return f
 }

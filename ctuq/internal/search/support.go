@@ -173,6 +173,5 @@ func solid(d *model.Data, m *model.Model) *model.Model {
 		m.Global[model.Offset], m.Global[model.Outside] = air, a
 		m.Global[model.Square], m.Global[model.Cube] = b/(a*a), 0
 	}
-	debugf("solid %.3f", m.Global)
 	return m
 }
