@@ -86,7 +86,8 @@ func (m *moments) divergenceOfConjugates(r Radon, data []float64, axis float64) 
 // beam into Pₖ − κ·dPₖ₊₁/dθ. A drifting source may do the like to one moment, so the mass
 // and the first moment have to tell the same story.
 func (m *moments) divergenceOfMoments(axis float64) (shown float64, differs bool) {
-	const sigmas, leastShare, hardest = 6, 0.6, 0.5
+	const leastShare, hardest = 0.6, 0.5
+	sigmas := [2]float64{6, 3} // the first moment only has to confirm
 	given, squared, peak := 1/m.source, *m, 0.0
 	squared.rows = nil
 	for _, row := range m.rows {
@@ -106,7 +107,7 @@ func (m *moments) divergenceOfMoments(axis float64) (shown float64, differs bool
 		floats.AddScaled(moment, max(0, min(-floats.Dot(moment, square)/floats.Dot(square, square), hardest/peak)), square)
 		gained := floats.Dot(moment, moment) - left
 		noise := m.noiseIn(k) * m.noiseIn(k)
-		if !(gained > sigmas*sigmas*max(left/freedom, noise) && gained > leastShare*(gained+left-freedom*noise)) {
+		if !(gained > sigmas[k]*sigmas[k]*max(left/freedom, noise) && gained > leastShare*(gained+left-freedom*noise)) {
 			return 0, false
 		}
 	}
