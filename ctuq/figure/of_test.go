@@ -215,3 +215,9 @@ func TestChainsCarryTheirWarnings(t *testing.T) {
 		t.Errorf("chains that disagree show no warning: %s", f.HTML())
 	}
 }
+
+func TestExtentPlacesAnImage(t *testing.T) {
+	d := keyless(t, Image([][]int{{0, 1}, {0, 0}}).Extent(10, 14, -2, 0).Plot([]int{10, 11}, []int{-2, -1}).Legend("path"))
+	wantPoints(t, []point{d.inData(t, brightest(d, 0, 2))}, []point{{13, -0.5}}, 0.005)
+	d.wantTexts(t, "path")
+}
