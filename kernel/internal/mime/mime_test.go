@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/figure"
+	"ctuq/ctuq/tomo"
 	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/wire"
 )
@@ -63,6 +64,7 @@ func TestPlainValues(t *testing.T) {
 		{make([]int, 1000), "[0 0 0 0 0 … 0 0 0 0 0] (1000 elements)"},
 		{cell.Tuple{1, "a", false}, "1 a false"},
 		{(func())(nil), "<nil>"},
+		{tomo.Fan{Source: 2, Detector: 3}, "{Source:2 Detector:3}"},
 		{cycle, "[[[[[[…]]]]]]"},
 	} {
 		bundles, err := Of(c.value)

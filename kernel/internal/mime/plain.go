@@ -39,8 +39,18 @@ func format(b *strings.Builder, v any, depth int) {
 			formatList(b, list, depth)
 			return
 		}
+		if isSettings(reflect.TypeOf(v)) {
+			fmt.Fprintf(b, "%+v", v)
+			return
+		}
 	}
 	fmt.Fprint(b, v)
+}
+
+// isSettings reports whether t is a struct of the library, such as Scene, whose row of
+// zeros says nothing without the fields' names.
+func isSettings(t reflect.Type) bool {
+	return t != nil && t.Kind() == reflect.Struct && strings.HasPrefix(t.PkgPath(), "ctuq/ctuq")
 }
 
 func isList(k reflect.Kind) bool { return k == reflect.Slice || k == reflect.Array }
