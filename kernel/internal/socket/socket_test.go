@@ -246,9 +246,11 @@ func TestBadPeerIsClosedAlone(t *testing.T) {
 
 func TestStalledSubscriberFreezesNoOne(t *testing.T) {
 	log, logger := newJournal()
-	b, ln := newPublisher(t, Config{MaxQueue: 1 << 20, Timeout: time.Hour, Log: logger})
+	// A stalled peer looks quick until the system's buffers are full, so the queue must
+	// be larger than those, as it is by default.
+	b, ln := newPublisher(t, Config{MaxQueue: 16 << 20, Timeout: time.Hour, Log: logger})
 	stalled, reader := subscribe(t, ln, ""), subscribe(t, ln, "")
-	const n = 1000 // of 32 kB: more than the system buffers
+	const n = 1200 // of 32 kB: more than the queue and the buffers together
 	text := strings.Repeat("x", 32<<10)
 	var publishing sync.WaitGroup
 	defer publishing.Wait()
