@@ -157,6 +157,32 @@ func TestFitSeesThroughARealDetector(t *testing.T) {
 	}
 }
 
+// A crowd of holes looks like texture to the model without them, and crosses need many harmonics.
+func TestFitFindsCrossesOverAShortArc(t *testing.T) {
+	var crosses []shape.Inclusion
+	for i := range 6 {
+		var p shape.Polygon
+		sin, cos := math.Sincos(float64(i) * math.Pi / 3)
+		for arm := range 4 {
+			s, c := math.Sincos(float64(i)/2 + float64(arm)*math.Pi/2)
+			for _, v := range [][2]float64{{0.19, -0.05}, {0.19, 0.05}, {0.05, 0.05}} {
+				p.X, p.Y = append(p.X, 0.5*cos+c*v[0]-s*v[1]), append(p.Y, 0.5*sin+s*v[0]+c*v[1])
+			}
+		}
+		crosses = append(crosses, shape.Inclusion{Outline: p})
+	}
+	truth := sure(shape.Compose(0.85, 1, crosses...))
+	result := fitOf(t, sure(tomo.Radon{Views: 30, Bins: 128, Arc: 90}.Scan(truth, 0.01)), brisk)
+	if len(result.Inclusions) != len(crosses) {
+		t.Fatalf("want %d crosses, got %v", len(crosses), result)
+	}
+	for _, b := range result.Inclusions {
+		if s := b.Score(truth); s.Error > 0.01 {
+			t.Errorf("%v: %v", b, s)
+		}
+	}
+}
+
 func TestFitCarriesTheErrorOfAnEstimatedAxis(t *testing.T) {
 	truth := sure(shape.Compose(10, 0.04, ellipse(-3, 2, 3, 2, 20, 0.15), ellipse(4, -3, 2, 1.5, 100, 0)))
 	scan := sure(tomo.Radon{Views: 60, Bins: 96, Pitch: 0.25, Axis: param.Known(50.2)}.Scan(truth, 0.01))

@@ -111,6 +111,27 @@ func (s *Star) SetModes(modes int) {
 	s.Coef = coef
 }
 
+// Simplify drops the highest harmonics, down to fewest, for as long as the curve
+// moves by less than tolerance. It widens the prior to suit those that are left.
+func (s *Star) Simplify(fewest int, tolerance float64) {
+	modes, lost := s.Modes(), 0.0
+	for ; modes > fewest; modes-- {
+		last := s.Coef[2*modes-1 : 2*modes+1]
+		if lost += vec.Dot(last, last) / 2; math.Sqrt(lost)*s.Size() > tolerance {
+			break
+		}
+	}
+	s.SetModes(modes)
+	if modes > fewest {
+		s.Gamma = gammaMean - gammaSD
+		square := 0.0
+		for j := 5; j < len(s.Coef); j++ {
+			square += s.Coef[j] * s.Coef[j] * math.Exp(-2*s.Gamma*decay((j+1)/2))
+		}
+		s.LogScale = max(s.LogScale, math.Log(square/float64(len(s.Coef)-5))/2)
+	}
+}
+
 // Size returns the geometric mean of the radius.
 func (s *Star) Size() float64 { return math.Exp(s.Coef[0]) }
 

@@ -136,13 +136,13 @@ func (im *imager) surroundings(m *model.Model) (free []bool, projection []float6
 	return free, projection
 }
 
-// solve improves the image x, with total variation weighed by smoothing times its
+// solve improves the image x, with total variation weighed by p.smoothing times its
 // contrast. It returns the share of the readings that is left unexplained.
-func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations int, smoothing float64) float64 {
+func (im *imager) solve(ctx context.Context, r reading, x []float64, p plan) float64 {
 	basis := im.orthonormal(r.columns)
 	y, last, gradient := slices.Clone(x), make([]float64, len(x)), make([]float64, len(x))
 	tv := newDenoiser(im.n)
-	for k := 0; k < iterations && ctx.Err() == nil; k++ {
+	for k := 0; k < p.iterations && ctx.Err() == nil; k++ {
 		im.project(y, r.b)
 		for _, q := range basis {
 			vec.Axpy(im.white, -vec.Dot(q, im.white), q)
@@ -150,15 +150,15 @@ func (im *imager) solve(ctx context.Context, r reading, x []float64, iterations 
 		im.backProject(gradient)
 		vec.Axpy(y, -im.step, gradient)
 
-		progress := float64(k) / float64(iterations)
+		progress := float64(k) / float64(p.iterations)
 		contrast, grain := r.hi-r.lo, 0.0
 		if !r.binary {
 			contrast, grain = floats.Norm(y, math.Inf(1)), im.grain
 		}
 		// Strong smoothing at first carries the image quickly across what no view sees.
-		lambda := max(smoothing*contrast*math.Pow(4, 1-min(2*progress, 1)), grain/2)
+		lambda := max(p.smoothing*contrast*math.Pow(4, 1-min(2*progress, 1)), grain/2)
 		if r.binary {
-			push := 4 * lambda * max(progress-0.4, 0)
+			push := p.push * lambda * max(progress-0.4, 0)
 			for i, v := range y {
 				y[i] += push * (v - (r.lo+r.hi)/2)
 			}

@@ -101,6 +101,10 @@ func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
 		outlines[i] = f.Stars[i].Outline()
 		for j := f.First(); j < i; j++ {
 			near := f.Data.BinWidth() / 2
+			if f.Porous && narrow(f.Data) {
+				// A wall along the beam may only make up for an error in front of it or behind.
+				near = max(near, min(f.Stars[i].Size(), f.Stars[j].Size())/2)
+			}
 			if !meet(outlines[i].Bounds().Grow(near), outlines[j].Bounds()) || outlines[i].Gap(outlines[j]) > near {
 				continue
 			}
@@ -117,10 +121,14 @@ func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
 			} else {
 				m.Remove(i)
 				m.Remove(j)
-				m.Add(starOf(g, both), (a*f.Contrast(i)+b*f.Contrast(j))/(a+b))
+				joined := starOf(g, both)
+				joined.SetModes(2) // forgets the waist
+				joined.SetModes(firstModes)
+				m.Add(joined, (a*f.Contrast(i)+b*f.Contrast(j))/(a+b))
 			}
+			// Small pairs, and those that overlap, are the likeliest.
 			overlap := 1 - (float64(len(both))*g.Pixel()*g.Pixel()-max(a, b))/min(a, b)
-			proposals = append(proposals, proposal{Doubt{Merge, f.Stars[i].Center}, m, overlap})
+			proposals = append(proposals, proposal{Doubt{Merge, f.Stars[i].Center}, m, overlap - (a+b)/math.Pi})
 		}
 	}
 	return proposals

@@ -11,7 +11,6 @@ package search
 import (
 	"context"
 	"math"
-	"slices"
 
 	"ctuq/ctuq/internal/model"
 	"ctuq/ctuq/shape"
@@ -112,16 +111,6 @@ func (s *searcher) unhosted(quick *model.Data, told model.Told) *model.Fit {
 	return s.improve(best)
 }
 
-const quickPixels = 48
-
-// A plan says how to make an image.
-type plan struct {
-	iterations int
-	smoothing  float64
-	pores      bool // take the inclusions for empty holes in the host
-	warm       bool // begin from the present stars
-}
-
 // improve tries images and local changes in turn, until none helps or the budget ends.
 func (s *searcher) improve(best *model.Fit) *model.Fit {
 	d := best.Data
@@ -138,10 +127,10 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	bare := best.RMS()
 	im := s.imager(d, min(max(d.Bins, 64), 128), best)
 	if inside, _ := best.Told.Inside.Get(); s.hull != nil && best.Host && inside == 0 {
-		best = s.challenge(best, s.reimage(im, solid(d, s.hull), plan{iterations, 0.01, true, false}))
+		best = s.challenge(best, s.reimage(im, solid(d, s.hull), plan{iterations, 0.01, true, false, 2}))
 	}
 	if s.err == nil && !(best.Porous && best.RMS() < bare/3) {
-		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations, 0.01, false, false}))
+		best = s.challenge(best, s.reimage(im, best.Model, plan{iterations: iterations, smoothing: 0.01}))
 	}
 	if s.err == nil && len(best.Specks) == 0 {
 		s.specks = 0
@@ -150,11 +139,18 @@ func (s *searcher) improve(best *model.Fit) *model.Fit {
 	}
 	for round := 0; s.err == nil && s.work > 0; round++ {
 		before := best
-		best = s.change(best, s.drops, s.merges, s.splits, s.births)
+		if best.Porous && best.Excess() > 2*model.PoorFit && round < 2 {
+			best = s.change(best, s.splits) // anything else would only patch what a better image mends
+		} else {
+			best = s.change(best, s.drops, s.merges, s.splits, s.births)
+		}
 		if s.err != nil || s.work <= 0 || explained(best) {
 			break
 		}
-		p := plan{iterations, []float64{0.01, 0.004, 0.02}[round%3], best.Porous, round%2 == 0}
+		p := plan{iterations, []float64{0.002, 0.006, 0.02}[round%3], best.Porous, round%2 == 1, []float64{4, 2}[round/2%2]}
+		if narrow(d) && best.Porous && round%3 == 0 {
+			p.iterations *= 3 // thin holes need weak smoothing, which converges slowly
+		}
 		rival := s.reimage(im, best.Model, p)
 		confirmed := rival != nil && len(rival.Stars) == len(best.Stars) && best.Excess() < model.PoorFit &&
 			math.Abs(rival.Noise.LogLevel()-best.Noise.LogLevel()) < 0.1
@@ -177,77 +173,6 @@ func explained(f *model.Fit) bool {
 	return f.Excess() < excess && (f.Host || f.Noise.White())
 }
 
-func (s *searcher) imager(d *model.Data, n int, f *model.Fit) *imager {
-	if s.err != nil {
-		return nil
-	}
-	radius := 1.0
-	if f.Host {
-		p := f.Stars[0].Outline().Bounds()
-		radius = max(-p.Min.X, -p.Min.Y, p.Max.X, p.Max.Y)
-	}
-	var im *imager
-	im, s.err = newImager(d, n, radius)
-	return im
-}
-
-// reimage returns the explanation that a new image gives in f's surroundings.
-func (s *searcher) reimage(im *imager, f *model.Model, p plan) *model.Fit {
-	if s.err != nil {
-		return nil
-	}
-	var r reading
-	image, unit, least := shape.NewRaster(im.n, im.radius), 1.0, im.grain
-	if p.pores {
-		r, unit, least = im.pores(f), f.Global[model.Outside], 0.5
-	} else {
-		r = im.anyContrast(f)
-	}
-	m := f.Clone()
-	// Over a narrow arc the host would bend to make up for holes that are still wrong.
-	m.Porous, m.HostHeld = p.pores, p.pores && narrow(s.coarse)
-	for i := len(m.Stars) - 1; i >= m.First(); i-- {
-		if p.warm {
-			image.Add(f.Stars[i].Outline(), f.Contrast(i)/unit)
-		}
-		m.Remove(i)
-	}
-	left := im.solve(s.ctx, r, image.Values, p.iterations, p.smoothing)
-	s.work -= float64(p.iterations) * im.work()
-	if p.pores && left > 0.2 && !narrow(s.coarse) {
-		return nil // holes cannot explain these readings
-	}
-	blobs := segment(image, least)
-	if m.Host && !p.pores && !narrow(s.coarse) && len(blobs) > crowd && mixed(blobs) && f.Global[model.Outside] > 0 {
-		s.specks = speck * s.coarse.BinWidth()
-	}
-	m.Specks = nil
-	blobs = slices.DeleteFunc(blobs, func(b blob) bool {
-		if math.Sqrt(float64(len(b.pixels))/math.Pi)*image.Pixel() >= s.specks {
-			return false
-		}
-		star := starOf(image, b.pixels)
-		m.Specks = append(m.Specks, model.Speck{Outline: star.Outline(), Share: max(b.contrast*unit/f.Global[model.Outside], -1)})
-		return true
-	})
-	for _, b := range blobs[:min(len(blobs), s.most())] {
-		if p.pores {
-			b.contrast = -1
-		}
-		m.Add(starOf(image, b.pixels), b.contrast*unit)
-	}
-	return s.settle(s.coarse, m)
-}
-
-// An object of more than crowd features of mixed contrasts, such as a plant or a
-// rock, has no end of smaller ones. Those under speck bins in radius become model.Specks.
-const crowd, speck = 24, 3
-
-// mixed reports whether some blobs are denser than their surroundings, and some lighter.
-func mixed(blobs []blob) bool {
-	return slices.ContainsFunc(blobs, func(b blob) bool { return b.contrast*blobs[0].contrast < 0 })
-}
-
 // most returns how many inclusions the readings can describe.
 func (s *searcher) most() int {
 	const readingsEach = 50
@@ -267,6 +192,11 @@ func (s *searcher) challenge(incumbent, rival *model.Fit) *model.Fit {
 	// ways, none of them right. Empty holes give way only to a far better fit.
 	if incumbent.Porous && !rival.Porous && narrow(incumbent.Data) && rival.RMS() > incumbent.RMS()/2 && !explained(rival) {
 		return incumbent
+	}
+	// The incumbent's noise can take dozens of missing inclusions for texture, and then
+	// none of them pays for itself. But texture does not vanish when it is fitted.
+	if rival.RMS() < incumbent.RMS()/2 && rival.Noise.LogLevel() < incumbent.Noise.LogLevel()-0.2 {
+		return rival
 	}
 	judged := s.refine(incumbent.Data, incumbent.Noise, rival.Model, 2)
 	if judged == nil || cost(judged) > cost(incumbent)-decisive {

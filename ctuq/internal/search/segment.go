@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"ctuq/ctuq/internal/model"
 	"ctuq/ctuq/shape"
 )
 
@@ -16,8 +15,9 @@ type blob struct {
 }
 
 // segment returns the blobs of an image that stand out by more than least, and
-// by more than a small share of the strongest. The heaviest come first.
-func segment(image *shape.Raster, least float64) []blob {
+// by more than a small share of the strongest. The heaviest come first. A blob is
+// cut at its necks: see lobes.
+func segment(image *shape.Raster, least, slack float64) []blob {
 	const faintest, valley, neck = 0.08, 0.6, 0.65
 	top := max(slices.Max(image.Values), -slices.Min(image.Values))
 	least = max(least, faintest*top)
@@ -27,7 +27,7 @@ func segment(image *shape.Raster, least float64) []blob {
 		for i, v := range image.Values {
 			height[i] = sign * v
 		}
-		for _, hill := range hills(height, image.N, least/2, valley) {
+		for _, hill := range hills(height, image.N, least/2, valley, 0) {
 			peak := height[hill[0]]
 			if peak <= least {
 				continue
@@ -39,8 +39,10 @@ func segment(image *shape.Raster, least float64) []blob {
 			}
 			upper := above(peak / 2)
 			plateau := height[upper[len(upper)/3]]
-			for _, part := range lobes(above(plateau/2), image.N, neck) {
-				blobs = append(blobs, blob{part, sign * plateau})
+			for _, part := range lobes(above(plateau/2), image.N, neck, slack) {
+				for _, piece := range starlike(image, part) {
+					blobs = append(blobs, blob{piece, sign * plateau})
+				}
 			}
 		}
 	}
@@ -51,19 +53,20 @@ func segment(image *shape.Raster, least float64) []blob {
 	return blobs
 }
 
-// lobes cuts a set of pixels where it narrows to less than neck times its width on both sides.
-func lobes(pixels []int, n int, neck float64) [][]int {
+// lobes cuts a set of pixels where it narrows to less than neck times its width on
+// both sides, by more than slack pixels.
+func lobes(pixels []int, n int, neck, slack float64) [][]int {
 	mask := make([]bool, n*n)
 	for _, i := range pixels {
 		mask[i] = true
 	}
-	return hills(distances(mask, n), n, 0, neck)
+	return hills(distances(mask, n), n, 0, neck, slack)
 }
 
 // hills is a watershed of the pixels above floor. Two hills are one unless the
-// pass between them is below valley times the lower peak. Each hill's pixels
-// come highest first.
-func hills(height []float64, n int, floor, valley float64) [][]int {
+// pass between them is more than slack below valley times the lower peak. Each
+// hill's pixels come highest first.
+func hills(height []float64, n int, floor, valley, slack float64) [][]int {
 	var order []int
 	for i, h := range height {
 		if h > floor {
@@ -97,7 +100,7 @@ func hills(height []float64, n int, floor, valley float64) [][]int {
 			if height[low] > height[high] {
 				high, low = low, high
 			}
-			if height[i] >= valley*height[low] {
+			if height[i] >= valley*height[low]-slack {
 				parent[low] = high
 			}
 		}
@@ -149,45 +152,4 @@ func distances(mask []bool, n int) []float64 {
 		}
 	}
 	return d
-}
-
-// starOf returns the star that has the pixels' area in each sector about their centroid.
-func starOf(grid *shape.Raster, pixels []int) model.Star {
-	const fine = 4 // points along a pixel's side
-	var c shape.Point
-	for _, i := range pixels {
-		p := grid.Center(i)
-		c.X += p.X / float64(len(pixels))
-		c.Y += p.Y / float64(len(pixels))
-	}
-	sectors := min(max(int(5*math.Sqrt(float64(len(pixels)))), 12), 96)
-	radius, h := make([]float64, sectors), grid.Pixel()/fine
-	for _, i := range pixels {
-		p := grid.Center(i)
-		for k := range fine * fine {
-			x, y := p.X-c.X+h*(float64(k%fine)-1.5), p.Y-c.Y+h*(float64(k/fine)-1.5)
-			j, share := math.Modf((math.Atan2(y, x)/(2*math.Pi) + 1) * float64(sectors))
-			radius[int(j)%sectors] += 1 - share
-			radius[(int(j)+1)%sectors] += share
-		}
-	}
-	for j, count := range radius {
-		radius[j] = h * math.Sqrt(max(count, 0.5)*float64(sectors)/math.Pi)
-	}
-	return model.NewStar(shape.Polar(c, radius), firstModes)
-}
-
-// pixelsOf returns the pixels that mostly lie inside any of the outlines.
-func pixelsOf(grid *shape.Raster, outlines ...shape.Polygon) []int {
-	cover := shape.NewRaster(grid.N, grid.Radius)
-	for _, p := range outlines {
-		cover.Add(p, 1)
-	}
-	var pixels []int
-	for i, v := range cover.Values {
-		if v >= 0.5 {
-			pixels = append(pixels, i)
-		}
-	}
-	return pixels
 }

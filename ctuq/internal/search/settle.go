@@ -13,7 +13,7 @@ import (
 )
 
 // The harmonics of a new star, and the most during the search and at the end.
-const firstModes, searchModes, finalModes = 6, 12, 64
+const firstModes, searchModes, finalModes = 6, 16, 64
 
 // refine returns m refined, or nil if that failed. A singular model is one more
 // explanation that does not work, and no error.
@@ -102,7 +102,7 @@ func modesFor(f *model.Fit, i, most int) int {
 	if narrow(f.Data) {
 		leftOut = 0.08 // a short series would carry what is seen too far into what is not
 	}
-	star := &f.Stars[i]
+	star, searching := &f.Stars[i], most == searchModes
 	if i < f.First() {
 		most = 32
 	} else {
@@ -110,7 +110,11 @@ func modesFor(f *model.Fit, i, most int) int {
 	}
 	// Finer ripples than a real detector resolves would only mimic its blur.
 	if f.Blurs {
-		most = min(most, max(int(star.Size()/f.Data.BinWidth()), fewest))
+		wavelength := 7.0 // bins
+		if searching && len(f.Specks) == 0 {
+			wavelength = 4.5 // the search's bins are wider than the blur
+		}
+		most = min(most, max(int(star.Outline().Perimeter()/(wavelength*f.Data.BinWidth())), fewest))
 	}
 	if f.Covariance.Rows == 0 {
 		return min(most, max(star.Modes(), firstModes))
@@ -133,8 +137,12 @@ func needless(f *model.Fit, noise *model.Noise) (stars []int) {
 		inner.Coef[0] -= 1.5 * f.Data.BinWidth() / inner.Size()
 		within = inner.Outline()
 	}
+	least := float64(starCost + decisive)
+	if f.Porous && f.Excess() > model.PoorFit {
+		least = decisive // the noise is still mostly the error of the other holes
+	}
 	for i := f.First(); i < len(f.Stars); i++ {
-		if !within.Contains(f.Stars[i].Center) || sliver(f, i) || faint(f, f.Contrast(i)) || strength(f, noise, i) < starCost+decisive {
+		if !within.Contains(f.Stars[i].Center) || sliver(f, i) || faint(f, f.Contrast(i)) || strength(f, noise, i) < least {
 			stars = append(stars, i)
 		}
 	}
@@ -145,7 +153,7 @@ func needless(f *model.Fit, noise *model.Noise) (stars []int) {
 // along a larger one, where it only patches an error of the model.
 func sliver(f *model.Fit, i int) bool {
 	outline, bin := f.Stars[i].Outline(), f.Data.BinWidth()
-	if f.Noise.White() || 2*outline.Area()/outline.Perimeter() > 1.5*bin {
+	if f.Noise.White() || f.HostHeld || 2*outline.Area()/outline.Perimeter() > 1.5*bin {
 		return false
 	}
 	return slices.ContainsFunc(f.Inclusions(), func(other model.Star) bool {
