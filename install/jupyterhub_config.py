@@ -20,8 +20,6 @@ c.PAMAuthenticator.admin_groups = {"teachers"}
 
 # The environment of the hub also holds ctuq and JupyterLab, and need not be active.
 scripts = Path(sys.executable).parent
-c.ConfigurableHTTPProxy.command = [str(scripts / "configurable-http-proxy")]
-
 c.Spawner.environment = {
     "PATH": f"{scripts}{os.pathsep}/usr/local/bin{os.pathsep}{os.defpath}",
     "CTUQ_THREADS": "2",  # for each kernel

@@ -1,8 +1,8 @@
 """Rehearse a class: start JupyterHub on loopback, and let every student run the quickstart at once.
 
 The hub has the settings of jupyterhub_config.py, except that nobody can log in and that all servers run
-as the present user, in temporary home folders. Needs jupyterhub, configurable-http-proxy, jupyterlab and
-psutil in this Python's environment, and ctuq there or on PATH.
+as the present user, in temporary home folders. Needs jupyterhub, jupyterlab and psutil in this Python's
+environment, ctuq there or on PATH, and configurable-http-proxy on PATH.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from pathlib import Path
 
 import psutil
 import websocket
+from jupyter_client.kernelspec import find_kernel_specs
 from server_client import Kernel, Server, free_port
 
 SETTINGS = """
@@ -54,7 +55,12 @@ def running_hub(config: Path, ctuq: Path) -> Iterator[Server]:
         )
         Path(folder, "rehearsal.py").write_text(settings, encoding="utf-8")
         with hub.running([sys.executable, "-m", "jupyterhub", "-f", "rehearsal.py"], os.environ, "hub/api/users"):
-            yield hub
+            try:
+                yield hub
+            except Exception:
+                complaints = [line for line in hub.log.read_text().splitlines() if not line.startswith("[I ")]
+                print("The hub's last warnings:", *complaints[-40:], sep="\n", file=sys.stderr)
+                raise
 
 
 def log_in(hub: Server, student: str) -> Server:
@@ -117,6 +123,8 @@ def main() -> None:
     ctuq = shutil.which("ctuq", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}")
     if not ctuq:
         parser.error("there is no ctuq in this environment or on PATH")
+    if "ctuq" not in find_kernel_specs():
+        parser.error(f'this environment has no ctuq kernel; run ctuq install --prefix "{sys.prefix}"')
     if not 1 <= args.students <= 100:
         parser.error(f"--students is {args.students}; expected 1 to 100, as many as JupyterHub starts at once")
     if not args.config.is_file():

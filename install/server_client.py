@@ -61,8 +61,12 @@ class Server:
         data = None if body is None else json.dumps(body).encode()
         url = f"http://127.0.0.1:{self.port}/{self.base}{path}"
         request = urllib.request.Request(url, data, {"Authorization": f"token {self.token}"})
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=PATIENCE) as reply:
-            return json.loads(reply.read() or "null")
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            with opener.open(request, timeout=PATIENCE) as reply:
+                return json.loads(reply.read() or "null")
+        except OSError as error:
+            raise OSError(f"{url}: {error}") from error
 
     def kernel(self) -> "contextlib.closing[Kernel]":
         """Start a ctuq kernel, and connect to it."""
