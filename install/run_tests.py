@@ -57,7 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--setup-only", action="store_true", help="make .venv, and run nothing")
     args = parser.parse_args()
-    if sys.version_info < (3, 11):  # noqa: UP036 - this script is run before anything has checked
+    if sys.version_info < (3, 11):
         sys.exit(f"the tests need Python 3.11 or later, not {sys.version.split()[0]}")
     if not args.setup_only and not shutil.which("go"):
         sys.exit("the tests need Go 1.26 on PATH; see https://go.dev/dl/")
