@@ -22,8 +22,9 @@ const (
 	// workPerESS is the budget of the chains for each unit of ESS asked for, in
 	// the units of model.Evaluator.Work.
 	workPerESS = 6e6
-	// The fewest draws in a chain, and the most for each unit of ESS.
-	minDraws, maxDrawsPerESS = 100, 3
+	// The fewest draws in a chain, and the most for each unit of ESS. More than
+	// fewStars share that many, which bounds the memory.
+	minDraws, maxDrawsPerESS, fewStars = 100, 3, 6
 	// stuck is the number of draws for each effective one from which plain pCN is given up.
 	stuck = 6
 	// hopeless is how many times the budget a boundary may need and still be waited for.
@@ -48,7 +49,7 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
 	for wanted := max(o.ESS*3/2/posterior.Chains, minDraws); ; {
 		have := len(s.X[0])
-		most := min(have+int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000))
+		most := min(have+int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000)*fewStars/max(len(fit.Stars), fewStars))
 		n := max(min(wanted, most), minDraws) - have
 		if n <= 0 {
 			break
