@@ -77,7 +77,7 @@ func (im *Importer) load(path string) (*types.Package, error) {
 		if err != nil {
 			return nil, err
 		}
-		sources, info = append(sources, string(source)), newInfo()
+		sources, info = append(sources, string(source)), NewInfo()
 	}
 	files := make([]*ast.File, len(sources))
 	for i, source := range sources {
@@ -99,8 +99,8 @@ func (im *Importer) load(path string) (*types.Package, error) {
 	return pkg, nil
 }
 
-// newInfo returns an Info that records all that go/ssa reads.
-func newInfo() *types.Info {
+// NewInfo returns an Info that records all that go/ssa reads.
+func NewInfo() *types.Info {
 	return &types.Info{
 		Types:        map[ast.Expr]types.TypeAndValue{},
 		Defs:         map[*ast.Ident]types.Object{},

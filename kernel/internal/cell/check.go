@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"ctuq/kernel/internal/lower"
+	"ctuq/stdlib"
 )
 
 // A compilation is the work on one cell.
@@ -108,7 +109,7 @@ func (c *compilation) state() string {
 func (c *compilation) hasDeclarations() bool { return len(c.own)+len(c.again)+len(c.carried) > 0 }
 
 func (c *compilation) round() {
-	c.info, c.errors, c.syntax = lower.NewInfo(), nil, nil
+	c.info, c.errors, c.syntax = stdlib.NewInfo(), nil, nil
 	if c.hasDeclarations() {
 		c.checkDeclarations(nil)
 	} else {

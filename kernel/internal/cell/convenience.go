@@ -12,6 +12,7 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"ctuq/kernel/internal/lower"
+	"ctuq/stdlib"
 )
 
 // The names of what the kernel adds to a cell. No cell can write them.
@@ -72,7 +73,7 @@ func (c *compilation) orderVariables() {
 	if len(specs) == 0 || len(specs) == 1 && len(specs[0].Values) < 2 {
 		return
 	}
-	c.info, c.errors = lower.NewInfo(), nil
+	c.info, c.errors = stdlib.NewInfo(), nil
 	c.checkDeclarations(decls)
 	if slices.ContainsFunc(c.errors, func(e types.Error) bool { return isCycle(e.Msg) || strings.Contains(e.Msg, "redeclared") }) {
 		return // as statements they may mean something: var x = x + 1

@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"slices"
 
-	"ctuq/kernel/internal/lower"
+	"ctuq/stdlib"
 )
 
 // A Draft is a cell that was type-checked as far as its errors allow, and not run.
@@ -51,7 +51,7 @@ func (s *Session) Check(code string) *Draft {
 // checkDraft checks syntax that may be broken in ways that the rest does not expect.
 func (c *compilation) checkDraft() {
 	defer func() { _ = recover() }()
-	c.info, c.draft = lower.NewInfo(), true
+	c.info, c.draft = stdlib.NewInfo(), true
 	if c.body == nil {
 		c.body = &ast.FuncDecl{Name: ast.NewIdent("_"), Type: &ast.FuncType{Params: new(ast.FieldList)}, Body: new(ast.BlockStmt)}
 	}

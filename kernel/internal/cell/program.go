@@ -8,6 +8,7 @@ import (
 
 	"ctuq/kernel/internal/lower"
 	"ctuq/kernel/internal/rt"
+	"ctuq/stdlib"
 )
 
 // RunProgram runs a file of package main as compiled Go would, without the
@@ -46,7 +47,7 @@ func (s *Session) compileProgram(src *source) ([]*rt.Func, error) {
 			problems = append(problems, problem{site: s.site(e.Pos), message: e.Msg})
 		}
 	}}
-	files, info := []*ast.File{f.syntax}, lower.NewInfo()
+	files, info := []*ast.File{f.syntax}, stdlib.NewInfo()
 	pkg, _ := config.Check("main", s.fset, files, info)
 	if _, ok := pkg.Scope().Lookup("main").(*types.Func); !ok || pkg.Name() != "main" {
 		problems = append(problems, problem{site: s.site(f.syntax.Name.Pos()), message: "a program is package main, with a function main"})

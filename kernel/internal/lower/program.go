@@ -6,6 +6,8 @@ import (
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
+
+	"ctuq/stdlib"
 )
 
 // A Source finds the checked declaration of a generic function or method, or returns nil.
@@ -14,20 +16,6 @@ type Source func(*types.Func) (*ast.FuncDecl, *types.Info)
 // IsGeneric reports whether fn, or the type whose method it is, has type parameters.
 func IsGeneric(fn *types.Func) bool {
 	return fn.Signature().TypeParams().Len()+fn.Signature().RecvTypeParams().Len() > 0
-}
-
-// NewInfo returns an Info that records all that lowering reads.
-func NewInfo() *types.Info {
-	return &types.Info{
-		Types:        map[ast.Expr]types.TypeAndValue{},
-		Defs:         map[*ast.Ident]types.Object{},
-		Uses:         map[*ast.Ident]types.Object{},
-		Implicits:    map[ast.Node]types.Object{},
-		Instances:    map[*ast.Ident]types.Instance{},
-		Scopes:       map[ast.Node]*types.Scope{},
-		Selections:   map[*ast.SelectorExpr]*types.Selection{},
-		FileVersions: map[*ast.File]string{},
-	}
 }
 
 // build makes an SSA program of the unit, and of no more besides than it needs: a bodiless
@@ -116,7 +104,7 @@ func Generics(user *types.Package, objects []types.Object, source Source) []*typ
 
 func (n *needs) stub(pkg *types.Package) *stub {
 	if n.stubs[pkg] == nil {
-		n.stubs[pkg] = &stub{info: NewInfo()}
+		n.stubs[pkg] = &stub{info: stdlib.NewInfo()}
 	}
 	return n.stubs[pkg]
 }
