@@ -91,10 +91,11 @@ func (s *searcher) drops(f *model.Fit) (proposals []proposal) {
 	return proposals
 }
 
-// grid returns the pixels on which stars are cut and joined.
+// grid returns the pixels on which stars are joined.
 func grid() *shape.Raster { return shape.NewRaster(192, 1) }
 
-// merges proposes to join each pair of inclusions that touch.
+// merges proposes to join each pair of inclusions that touch, or over a narrow
+// arc each pair of holes that lie close.
 func (s *searcher) merges(f *model.Fit) (proposals []proposal) {
 	outlines := make([]shape.Polygon, len(f.Stars))
 	for i := f.First(); i < len(f.Stars); i++ {

@@ -182,8 +182,8 @@ func (s *searcher) most() int {
 	return min(max(len(s.coarse.Y)/readingsEach, 4), MaxInclusions)
 }
 
-// challenge returns the rival, if it explains the scan better than the incumbent
-// under the incumbent's noise.
+// challenge returns whichever explains the scan better. Unless one leaves far
+// smaller residuals, the evidence under the incumbent's noise decides.
 func (s *searcher) challenge(incumbent, rival *model.Fit) *model.Fit {
 	if s.err != nil || rival == nil {
 		return incumbent
