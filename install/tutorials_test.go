@@ -9,6 +9,8 @@ import (
 	"testing/fstest"
 
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func release(files map[string]string) (fstest.MapFS, []string) {
@@ -23,7 +25,7 @@ func release(files map[string]string) (fstest.MapFS, []string) {
 // where there is one, and the newest release's everywhere else.
 func TestCopyNeverOverwritesAnEdit(t *testing.T) {
 	names := []string{"a.ipynb", "course/b c.ipynb", "course/solutions/b c.ipynb"}
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		folder := t.TempDir()
 		shipped, edits := map[string]string{}, map[string]string{}
 		for _, name := range names {

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -39,7 +41,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
 	var s sorter
 	value := rapid.OneOf(rapid.Float64(), rapid.Float64Range(-1, 1), rapid.SampledFrom([]float64{0, 0.5, 1}))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(value, 1, 200).Draw(t, "values")
 		want := slices.Sorted(slices.Values(values))
 		for i, e := range must(s.sort(nil, values)) {
@@ -200,7 +202,7 @@ func TestHPDRegion(t *testing.T) {
 
 func TestRegionsHoldTheirLevelOfAnyDraws(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64Range(-1e6, 1e6), rapid.Just(3.0))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		x := rapid.SliceOfN(value, 1, 50).Draw(t, "x")
 		r, err := HPDRegion(x, slices.Repeat([]float64{0.1}, len(x)), 0.8)
 		if err != nil {

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -37,7 +39,7 @@ func covarianceWith(f *Map, i int) []float64 {
 }
 
 func TestCircleSumsItsSeries(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n, terms := rapid.IntRange(1, 40).Draw(t, "n"), rapid.IntRange(1, 60).Draw(t, "terms")
 		m := Matern{Gamma: 1.5, Tau: 2, Mean: -1, Terms: terms}
 		z, got := noise(1, terms), make([]float64, n)
@@ -58,7 +60,7 @@ func TestCircleSumsItsSeries(t *testing.T) {
 }
 
 func TestPlaneSumsItsSeries(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n, terms := rapid.IntRange(1, 12).Draw(t, "n"), rapid.IntRange(1, 150).Draw(t, "terms")
 		f := must(Matern{Gamma: 1.5, Tau: 5, Terms: terms}.Plane(n))
 		z, got := noise(2, terms), make([]float64, n*n)
@@ -79,7 +81,7 @@ func TestPlaneSumsItsSeries(t *testing.T) {
 }
 
 func TestAdjointIdentity(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 12).Draw(t, "n")
 		m := Matern{Gamma: float64(rapid.IntRange(1, 8).Draw(t, "2γ")) / 2, Tau: 3, Terms: rapid.IntRange(0, n*n).Draw(t, "terms")}
 		for kind, f := range []*Map{must(m.Circle(n)), must(m.Plane(n)), must(m.FiniteDifference(n))} {

@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/shape"
+	"ctuq/internal/property"
 )
 
 func normals(n int, seed uint64) []float64 {
@@ -128,7 +129,7 @@ func TestHistIsADensity(t *testing.T) {
 	d := read(t, Hist([]float64{0, 0.5, 1.5, 2.5, math.NaN(), 4}, 2))
 	wantPoints(t, d.series(t, blue, false), []point{{0, 0}, {0, 0.3}, {2, 0.3}, {2, 0.2}, {4, 0.2}, {4, 0}}, 0.002)
 
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(rapid.Float64Range(-1e6, 1e6), 1, 200).Draw(t, "values")
 		edges, density := binned(values, rapid.IntRange(0, 50).Draw(t, "bins"))
 		if (edges[1] - edges[0]) < 1e-9*max(-edges[0], edges[len(density)], 1e-200) {
@@ -191,7 +192,7 @@ func TestThinningKeepsASpike(t *testing.T) {
 
 func TestAnyNumbersDrawOrSayWhyNot(t *testing.T) {
 	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1), math.MaxFloat64, -math.MaxFloat64, 5e-324}))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 9).Draw(t, "n")
 		x, y := rapid.SliceOfN(number, n, n).Draw(t, "x"), rapid.SliceOfN(number, n, n).Draw(t, "y")
 		for _, f := range []*Figure{Plot(x, y), Scatter(x, y).LogY(), Plot(x, y).Equal(), Hist(x), Image([][]float64{x, y})} {
@@ -209,7 +210,7 @@ func TestAnyNumbersDrawOrSayWhyNot(t *testing.T) {
 }
 
 func TestTickLabelsNameTheirValues(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		unit := math.Pow10(rapid.IntRange(-30, 30).Draw(t, "power"))
 		from := unit * rapid.Float64Range(-1000, 1000).Draw(t, "from")
 		s := scale{from: from, to: from + unit*rapid.Float64Range(1e-3, 1000).Draw(t, "length")}

@@ -18,6 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/internal/front"
+	"ctuq/internal/property"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -79,7 +80,7 @@ func TestASeedFixesTheDrawsOnAnyNumberOfThreads(t *testing.T) {
 
 func TestContinuingGivesOneLongerRun(t *testing.T) {
 	ctx := t.Context()
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		sampler := rapid.SampledFrom(everySampler).Draw(t, "sampler")
 		run := Run{Chains: 2, Draws: rapid.IntRange(1, 30).Draw(t, "draws"), Thin: rapid.IntRange(1, 3).Draw(t, "thin"), Warmup: 60, Seed: rapid.Uint64().Draw(t, "seed")}
 		more := rapid.IntRange(1, 30).Draw(t, "more")

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -41,7 +43,7 @@ func TestBlurDampsWaves(t *testing.T) {
 }
 
 func TestAdjointAndGradient(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		numbers := func(n int) []float64 { return rapid.SliceOfN(rapid.Float64Range(-1, 1), n, n).Draw(t, "numbers") }
 		n, width := rapid.IntRange(2, 6).Draw(t, "n"), rapid.Float64Range(0.01, 2).Draw(t, "width")
 		for _, a := range []*Operator{must(Blur(n, width)), must(BlurImage(n, width)), must(Linear(mat.NewDense(n, 3, numbers(3*n)).T()))} {

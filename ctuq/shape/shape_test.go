@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -34,7 +36,7 @@ func TestComponentsJoinSidesButNotCornersOrRowEnds(t *testing.T) {
 }
 
 func TestRadiiOfACircleSeenOffCentre(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		x, rays := rapid.Float64Range(-0.9, 0.9).Draw(t, "x"), rapid.IntRange(1, 300).Draw(t, "rays")
 		for i, got := range Ellipse(Point{}, 1, 1, 0).Radii(Point{x, 0}, rays) {
 			sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(rays))

@@ -12,6 +12,7 @@ import (
 
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/property"
 )
 
 // rodScan returns the scan of a round holder with three rods, from the chords of their
@@ -155,7 +156,7 @@ func TestFindAxis(t *testing.T) {
 }
 
 func TestConsistencyOfAnyReadings(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r := fanAt(rapid.SampledFrom([]float64{0, 1.01, 5}).Draw(t, "source"),
 			rapid.SampledFrom([]float64{360, 180, -720, 10}).Draw(t, "arc"), rapid.IntRange(1, 60).Draw(t, "views"))
 		r.Bins = rapid.IntRange(1, 40).Draw(t, "bins")

@@ -10,6 +10,7 @@ import (
 
 	"ctuq/ctuq/internal/simd"
 	"ctuq/ctuq/shape"
+	"ctuq/internal/property"
 )
 
 // requireSameAtEveryLevel holds the vector kernels to plain Go.
@@ -25,7 +26,7 @@ func requireSameAtEveryLevel(t *rapid.T, tolerance float64, compute func() []flo
 }
 
 func TestPolygonKernelsEqualPlainGo(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r, rng := drawGeometry(t), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		center := shape.Point{X: rng.NormFloat64() * r.Radius() / 2, Y: rng.NormFloat64() * r.Radius() / 2}
 		poly := wavyStar(rng, center, r.Radius()*rng.Float64(), rapid.IntRange(3, 300).Draw(t, "vertices"))
@@ -49,7 +50,7 @@ func TestPolygonKernelsEqualPlainGo(t *testing.T) {
 }
 
 func TestRasterKernelsEqualPlainGo(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r, n, rng := drawGeometry(t), rapid.IntRange(1, 70).Draw(t, "pixels"), rand.New(rand.NewPCG(1, 1))
 		p := noError(NewRasterProjector(r, n, rapid.Float64Range(0.1, 3).Draw(t, "radius")))
 		image, sinogram := normalValues(rng, n*n), normalValues(rng, r.Views*r.Bins)

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/shape"
+	"ctuq/internal/property"
 )
 
 // slantError bounds what comes of giving all the rays of a bin one slant, if the chord
@@ -61,7 +62,7 @@ func TestLongEdgesAndOverhang(t *testing.T) {
 func TestEveryParallelViewHoldsTheArea(t *testing.T) {
 	r := noError(testGeometries["parallel"].Resolve())
 	p := noError(NewProjector(r))
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		poly := drawPolygon(t, rapid.Float64Range(-0.7, 0.7))
 		for view := range slices.Chunk(sinogramOf(p, poly), r.Bins) {
 			requireClose(t, "area", []float64{floats.Sum(view) * r.Pitch}, []float64{poly.Area()}, 1e-12)
@@ -76,7 +77,7 @@ func drawPolygon(t *rapid.T, coordinate *rapid.Generator[float64]) shape.Polygon
 
 func TestTracerAgreesWithCutter(t *testing.T) {
 	eachGeometry(t, func(t *testing.T, r Radon, p *Projector) {
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			poly := drawPolygon(t, rapid.Float64Range(-1.1, 1.1))
 			want := make([]float64, r.Views*r.Bins)
 			var c cutter
@@ -93,7 +94,7 @@ func TestWildVerticesNeverPanic(t *testing.T) {
 	special := rapid.SampledFrom([]float64{0, 1, -1, 4, -4, 1.6, -1.6, 1e17, 1e-300, 1e29, math.NaN(), math.Inf(1), math.MaxFloat64})
 	eachGeometry(t, func(t *testing.T, r Radon, p *Projector) {
 		residual := slices.Repeat([]float64{1}, r.Views*r.Bins)
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			poly := drawPolygon(t, rapid.OneOf(special, rapid.Float64(), rapid.Float64Range(-5, 5)))
 			n := len(poly.X)
 			gx, gy := make([]float64, n), make([]float64, n)

@@ -12,6 +12,7 @@ import (
 
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
+	"ctuq/internal/property"
 )
 
 func TestRasterProjectorMatchesGaussian(t *testing.T) {
@@ -50,7 +51,7 @@ func drawGeometry(t *rapid.T) Radon {
 }
 
 func TestAdjointIdentity(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r, n := drawGeometry(t), rapid.IntRange(1, 40).Draw(t, "pixels")
 		p := noError(NewRasterProjector(r, n, rapid.Float64Range(0.1, 2).Draw(t, "radius")))
 		rng := rand.New(rand.NewPCG(1, 1))

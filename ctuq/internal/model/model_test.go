@@ -16,6 +16,7 @@ import (
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/property"
 )
 
 func normals(rng *rand.Rand, n int, sd float64) []float64 {
@@ -183,7 +184,7 @@ func TestUnevenFollowsTheVariance(t *testing.T) {
 }
 
 func TestUnhardenInvertsTheCurve(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m := &Model{Hardens: true}
 		h2, h3 := rapid.Float64Range(-0.2, 0.1).Draw(t, "h2"), rapid.Float64Range(0, 0.05).Draw(t, "h3")
 		m.Global[Offset], m.Global[Square], m.Global[Cube] = 0.01, h2, h3
@@ -195,7 +196,7 @@ func TestUnhardenInvertsTheCurve(t *testing.T) {
 }
 
 func TestStarFollowsAnEllipse(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		a, b := 0.3, rapid.Float64Range(0.03, 0.3).Draw(t, "b")
 		tilt := rapid.Float64Range(0, 180).Draw(t, "tilt")
 		star := NewStar(shape.Ellipse(shape.Point{X: 0.1, Y: -0.2}, a, b, tilt), 10)

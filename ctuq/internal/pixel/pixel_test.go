@@ -15,6 +15,7 @@ import (
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -39,7 +40,7 @@ func sinogram(g *Grid, i int) []float64 {
 func TestLevelSetMisfitDoesNotDependOnEarlierImages(t *testing.T) {
 	g, f := newGrid(t, 12, 0.05), must(field.Matern{Tau: 3, Terms: 15}.Plane(12))
 	l := g.NewLevelSet(f)
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		z, xi := rapid.SliceOfN(rapid.Float64Range(-2, 2), 15, 15).Draw(t, "z"), make([]float64, f.Len())
 		f.Apply(xi, z)
 		model := floats.ScaleTo(make([]float64, len(g.Data)), 0.1, g.Disc)

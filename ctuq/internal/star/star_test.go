@@ -14,6 +14,7 @@ import (
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/property"
 )
 
 func must[T any](v T, err error) T {
@@ -89,7 +90,7 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 }
 
 func TestSquaredNormIsTheIntegral(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := series(rapid.Float64Range(1, 4).Draw(t, "gamma"), rapid.IntRange(1, 40).Draw(t, "terms"))
 		z, xi := randomState(s, shape.Point{}, rapid.Uint64().Draw(t, "seed"))[:s.Terms()], make([]float64, 128)
 		must(s.Prior.Circle(len(xi))).Apply(xi, z)

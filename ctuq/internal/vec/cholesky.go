@@ -10,7 +10,7 @@ const blockRows = 16
 // returns false, and leaves a meaningless.
 func Cholesky(a Matrix) bool {
 	// The work is done on Lᵀ, whose rows are combinations of the rows above.
-	Mirror(a)
+	mirror(a)
 	n := a.Rows
 	for top := 0; top < n; top += blockRows {
 		rows := min(blockRows, n-top)
@@ -111,5 +111,5 @@ func Inverse(dst, l Matrix) {
 	for j, n := 0, l.Rows; j < n; j += strip {
 		SolveT(l.Block(j, j, n-j, n-j), dst.Block(j, j, n-j, min(strip, n-j)))
 	}
-	Mirror(dst)
+	mirror(dst)
 }

@@ -24,24 +24,8 @@ func GemmTN(c Matrix, alpha float64, a, b Matrix) {
 	product{c: c, alpha: alpha, a: transposed(a), b: plain(b), k: a.Rows}.add()
 }
 
-// GemmNT adds alpha·A Bᵀ to C.
-func GemmNT(c Matrix, alpha float64, a, b Matrix) {
-	c.require(a.Rows, b.Rows)
-	a.require(c.Rows, b.Cols)
-	b.require(c.Cols, a.Cols)
-	product{c: c, alpha: alpha, a: plain(a), b: transposed(b), k: a.Cols}.add()
-}
-
-// Syrk adds alpha·Aᵀ A to the lower triangle of C, which is all that Cholesky reads.
-// What lies above the diagonal becomes meaningless; Mirror restores it.
-func Syrk(c Matrix, alpha float64, a Matrix) {
-	c.require(a.Cols, a.Cols)
-	a.require(a.Rows, c.Rows)
-	product{c: c, alpha: alpha, a: transposed(a), b: plain(a), k: a.Rows, lower: true}.add()
-}
-
-// Mirror copies the lower triangle of a square matrix onto the upper.
-func Mirror(a Matrix) {
+// mirror copies the lower triangle of a square matrix onto the upper.
+func mirror(a Matrix) {
 	a.require(a.Rows, a.Rows)
 	eachBelowDiagonal(a, func(below, above *float64) { *above = *below })
 }
@@ -73,15 +57,14 @@ func (f factor) from(i, j int) factor { return factor{f.data[i*f.row+j*f.col:], 
 type product struct {
 	c     Matrix
 	alpha float64
-	a, b  factor
+	a, b  factor // the rows of b are contiguous
 	k     int
-	lower bool // whether to skip what lies well above the diagonal
 }
 
 func (p product) add() {
 	// Packing a panel pays if its rows are so far apart that they would evict one
 	// another, and it is used for many rows of C.
-	if p.b.col != 1 || p.b.row > 256 && p.c.Rows > 32 {
+	if p.b.row > 256 && p.c.Rows > 32 {
 		var buffer [depth * maxWidth]float64
 		p.addPanels(buffer[:])
 	} else {
@@ -95,15 +78,12 @@ func (p product) addPanels(buffer []float64) {
 		k := min(depth, p.k-l)
 		for top := 0; top < p.c.Rows; top += height {
 			bottom := min(top+height, p.c.Rows)
-			for j := 0; j < p.c.Cols && (j < bottom || !p.lower); j += width {
-				i, n, b := top, min(width, p.c.Cols-j), p.b.from(l, j)
-				if p.lower {
-					i = max(top, j)
-				}
+			for j := 0; j < p.c.Cols; j += width {
+				n, b := min(width, p.c.Cols-j), p.b.from(l, j)
 				if buffer != nil {
 					b = b.pack(buffer, k, n, width)
 				}
-				panel(p.c.Data[i*p.c.Stride+j:], p.c.Stride, p.alpha, p.a.from(i, l).data, p.a.row, p.a.col, b.data, b.row, bottom-i, n, k)
+				panel(p.c.Data[top*p.c.Stride+j:], p.c.Stride, p.alpha, p.a.from(top, l).data, p.a.row, p.a.col, b.data, b.row, bottom-top, n, k)
 			}
 		}
 	}
@@ -111,16 +91,8 @@ func (p product) addPanels(buffer []float64) {
 
 // pack copies the first rows × cols of f to buffer, at the given stride.
 func (f factor) pack(buffer []float64, rows, cols, stride int) factor {
-	if f.col == 1 {
-		for i := range rows {
-			copy(buffer[i*stride:], f.data[i*f.row:][:cols])
-		}
-		return factor{buffer, stride, 1}
-	}
-	for j := range cols {
-		for i, v := range f.data[j*f.col:][:rows] {
-			buffer[i*stride+j] = v
-		}
+	for i := range rows {
+		copy(buffer[i*stride:], f.data[i*f.row:][:cols])
 	}
 	return factor{buffer, stride, 1}
 }

@@ -13,26 +13,29 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/internal/simd"
+	"ctuq/internal/property"
 )
 
 // guard surrounds the test matrices, so that a stray read or write shows.
 const guard = 1e200
 
-// property checks every level of the processor against gonum, at sizes that are
+// atEachLevel checks every level of the processor against gonum, at sizes that are
 // mostly small but now and then pass the blocks' borders.
-func property(t *testing.T, check func(c *trial)) {
+func atEachLevel(t *testing.T, check func(c *trial)) {
 	t.Helper()
 	for level := range simd.Levels() {
-		t.Run(level.String(), rapid.MakeCheck(func(t *rapid.T) {
-			c := &trial{T: t, rng: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))}
-			check(c)
-			for _, frame := range c.frames {
-				frame.Block(1, 1, frame.Rows-2, frame.Cols-2).Clear()
-				if n := floats.Count(func(v float64) bool { return v == guard }, frame.Data); n != 2*(frame.Rows+frame.Cols)-4 {
-					t.Fatal("a kernel wrote outside its matrix")
+		t.Run(level.String(), func(t *testing.T) {
+			property.Check(t, func(t *rapid.T) {
+				c := &trial{T: t, rng: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))}
+				check(c)
+				for _, frame := range c.frames {
+					frame.Block(1, 1, frame.Rows-2, frame.Cols-2).Clear()
+					if n := floats.Count(func(v float64) bool { return v == guard }, frame.Data); n != 2*(frame.Rows+frame.Cols)-4 {
+						t.Fatal("a kernel wrote outside its matrix")
+					}
 				}
-			}
-		}))
+			})
+		})
 	}
 }
 
@@ -81,7 +84,7 @@ func times(a, b mat.Matrix) *mat.Dense {
 }
 
 func TestVectors(t *testing.T) {
-	property(t, func(c *trial) {
+	atEachLevel(t, func(c *trial) {
 		m, n := c.size(), c.size()
 		a, x, y := c.matrix(m, n), c.matrix(1, n), c.matrix(1, m)
 		if got, want := Dot(a.Row(0), x.Row(0)), floats.Dot(a.Row(0), x.Row(0)); !(math.Abs(got-want) < 1e-11) {
@@ -99,7 +102,7 @@ func TestVectors(t *testing.T) {
 }
 
 func TestFilter(t *testing.T) {
-	property(t, func(c *trial) {
+	atEachLevel(t, func(c *trial) {
 		n, k := c.size(), 1+c.rng.IntN(12)
 		dst, x, taps, want := c.matrix(1, n), c.matrix(1, n+k-1).Row(0), c.matrix(1, k).Row(0), mat.NewDense(1, n, nil)
 		for i := range n {
@@ -111,7 +114,7 @@ func TestFilter(t *testing.T) {
 }
 
 func TestCubic(t *testing.T) {
-	property(t, func(c *trial) {
+	atEachLevel(t, func(c *trial) {
 		n := c.size()
 		dst, x, y, want := c.matrix(1, n), c.matrix(1, n), c.matrix(1, n), mat.NewDense(1, n, nil)
 		want.Apply(func(_, _ int, x float64) float64 { return (x - 1) * (x + 2) * (3*x + 1) }, dense(x))
@@ -125,7 +128,7 @@ func TestCubic(t *testing.T) {
 }
 
 func TestProducts(t *testing.T) {
-	property(t, func(c *trial) {
+	atEachLevel(t, func(c *trial) {
 		m, n, k := c.size(), c.size(), c.size()
 		check := func(what string, out Matrix, a, b mat.Matrix, run func()) {
 			want := times(a, b)
@@ -134,18 +137,14 @@ func TestProducts(t *testing.T) {
 			run()
 			c.equal(what, out, want)
 		}
-		out, a, at, b, bt := c.matrix(m, n), c.matrix(m, k), c.matrix(k, m), c.matrix(k, n), c.matrix(n, k)
+		out, a, at, b := c.matrix(m, n), c.matrix(m, k), c.matrix(k, m), c.matrix(k, n)
 		check("Gemm", out, dense(a), dense(b), func() { Gemm(out, -0.7, a, b) })
 		check("GemmTN", out, dense(at).T(), dense(b), func() { GemmTN(out, -0.7, at, b) })
-		check("GemmNT", out, dense(a), dense(bt).T(), func() { GemmNT(out, -0.7, a, bt) })
-		square := c.matrix(n, n)
-		Mirror(square)
-		check("Syrk", square, dense(b).T(), dense(b), func() { Syrk(square, -0.7, b); Mirror(square) })
 	})
 }
 
 func TestCholeskyAndSolves(t *testing.T) {
-	property(t, func(c *trial) {
+	atEachLevel(t, func(c *trial) {
 		n := c.size()
 		l := c.matrix(n, n)
 		for i := range n {
@@ -242,8 +241,6 @@ func BenchmarkDense(b *testing.B) {
 			{"MulVec", 2 * cube / float64(n), func() { MulVec(y, a, x) }},
 			{"MulVecT", 2 * cube / float64(n), func() { MulVecT(y, a, x) }},
 			{"Gemm", 2 * cube, func() { Gemm(out, 1, a, a) }},
-			{"GemmNT", 2 * cube, func() { GemmNT(out, 1, a, a) }},
-			{"Syrk", cube, func() { Syrk(out, 1, a) }},
 			{"Cholesky", cube / 3, func() {
 				for i := range n {
 					copy(out.Row(i), a.Row(i))

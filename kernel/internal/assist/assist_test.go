@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"ctuq/internal/property"
 	"ctuq/kernel/internal/cell"
 )
 
@@ -254,7 +255,7 @@ func TestAnyTokensAnyCursor(t *testing.T) {
 	s := session(t)
 	tokens := append(strings.Fields(`p probe double math Matern Fit γ x . . ( ) { } [ ] , ; : := = * " // 1
 		func type struct interface import var const if for range switch case defer`), "\n", " ")
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		code := strings.Join(rapid.SliceOfN(rapid.SampledFrom(tokens), 0, 12).Draw(r, "tokens"), " ")
 		ask(s, code, rapid.IntRange(-1, len(code)+1).Draw(r, "cursor"), r.Fatalf)
 	})

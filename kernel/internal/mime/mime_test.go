@@ -17,6 +17,7 @@ import (
 
 	"ctuq/ctuq/figure"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/property"
 	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/wire"
 )
@@ -78,7 +79,7 @@ func TestPlainValues(t *testing.T) {
 }
 
 func TestShortSlicesReadAsFmtPrintsThem(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		rows := rapid.SliceOfN(rapid.SliceOfN(rapid.Float64(), 0, 20), 0, maxRows).Draw(t, "rows")
 		if got, want := Plain(rows), fmt.Sprint(rows); got != want {
 			t.Fatalf("got %s, want %s", got, want)

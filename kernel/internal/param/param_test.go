@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"ctuq/internal/property"
 )
 
 func parse(t *testing.T, args ...string) []Setting {
@@ -99,7 +101,7 @@ func TestParseRefuses(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		text := "x" + rapid.String().Draw(t, "text")
 		value, _ := Setting{"s", text}.expression("string")
 		if back, err := strconv.Unquote(value); err != nil || back != text {

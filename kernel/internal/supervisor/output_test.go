@@ -12,6 +12,7 @@ import (
 	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
+	"ctuq/internal/property"
 	"ctuq/kernel/internal/link"
 	"ctuq/kernel/internal/mime"
 	"ctuq/kernel/internal/wire"
@@ -97,7 +98,7 @@ func TestCommsOfADeadWorkerAreClosed(t *testing.T) {
 
 func TestEventsKeepTheirPlaceInTheText(t *testing.T) {
 	const marker = "\xffMARK"
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		pieces := rapid.SliceOfN(rapid.StringOfN(rapid.RuneFrom([]rune("aγMARK")), 0, 9, -1), 1, 6).Draw(t, "pieces")
 		var reads []io.Reader // cut anywhere, in a marker or a character too
 		for rest := strings.Join(pieces, marker); rest != ""; {
