@@ -21,6 +21,9 @@ func (p *prepared) review(r *Result, found *search.Outcome, o Options) {
 	if !o.papersModel() { // which judges its own
 		p.reviewResiduals(r, found.Fit, o)
 	}
+	if found.Full {
+		r.warnf("the count may be too low: the search stops at %d inclusions in this scan, and the bands do not hold if there are more", len(found.Inclusions()))
+	}
 	for _, d := range found.Doubts {
 		r.warnf(doubts[d.Kind], place(shape.Point{X: d.At.X * p.length, Y: d.At.Y * p.length}, p.length))
 	}

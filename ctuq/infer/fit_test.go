@@ -216,6 +216,7 @@ func TestFitWarns(t *testing.T) {
 		"star-like":            {scan: sure(radon.Scan(sure(shape.Compose(1, 0.1, shape.Inclusion{Outline: horseshoe, Attenuation: 1})), 0.01))},
 		"touch":                {scan: sure(radon.Scan(sure(shape.Compose(1, 0.4, ellipse(-0.201, 0, 0.2, 0.2, 0, 1), ellipse(0.201, 0, 0.2, 0.2, 0, 0))), 0.01))},
 		"check the geometry":   {scan: halved},
+		"the search stops at":  {scan: sure(tomo.Radon{Views: 6, Bins: 40}.Scan(sure(shape.Compose(1, 0, discs(0.12, 1, -0.6, -0.2, 0.2, 0.6)...)), 0.01))},
 		"noise that was given": {plain(), plain().Noise / 2},
 	} {
 		t.Run(phrase, func(t *testing.T) {

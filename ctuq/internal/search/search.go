@@ -17,8 +17,8 @@ import (
 	"ctuq/internal/front"
 )
 
-// MaxInclusions is the most that are looked for.
-const MaxInclusions = 64
+// maxInclusions is the most that are looked for.
+const maxInclusions = 64
 
 // Levels holds one scan at several resolutions.
 type Levels struct {
@@ -34,6 +34,8 @@ type Outcome struct {
 	Doubts []Doubt
 	// Specks is the radius below which features were left to the texture, if any were.
 	Specks float64
+	// Full says that the search looks for no more inclusions than it found.
+	Full bool
 }
 
 // A Doubt is a change of the count that the readings hardly decide against.
@@ -92,7 +94,7 @@ func Run(ctx context.Context, levels Levels, told model.Told, hurry bool) (*Outc
 	if best = s.finish(fine, best); s.err != nil {
 		return nil, s.err
 	}
-	return &Outcome{best, s.doubts, s.specks}, nil
+	return &Outcome{best, s.doubts, s.specks, len(best.Inclusions()) >= s.most()}, nil
 }
 
 // unhosted fits the scan as inclusions in a medium that fills the field. A rough
@@ -179,7 +181,7 @@ func (s *searcher) most() int {
 	if s.hurry {
 		return 8
 	}
-	return min(max(len(s.coarse.Y)/readingsEach, 4), MaxInclusions)
+	return min(max(len(s.coarse.Y)/readingsEach, 4), maxInclusions)
 }
 
 // challenge returns whichever explains the scan better. Unless one leaves far
