@@ -61,9 +61,19 @@ func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Resu
 			return nil, err
 		}
 		budget -= float64(n) * s.DrawWork()
-		shortfall, worst := r.shortfall(float64(o.ESS), hopeless*float64(most)/float64(have+n))
+		shortfall := 0.0
+		var slow []int
+		for star := range fit.Stars {
+			own := r.shortfall(star, float64(o.ESS))
+			if own*float64(have+n) <= hopeless*float64(most) {
+				shortfall = max(shortfall, own)
+			}
+			if own*float64((have+n)*posterior.Chains) > stuck*float64(max(o.ESS, 1000)) {
+				slow = append(slow, star)
+			}
+		}
 		// Plain pCN sticks where the posterior has longer tails than the approximation.
-		if float64((have+n)*posterior.Chains)*worst > stuck*float64(max(o.ESS, 1000)) && most > 2*(have+n) && s.Escalate(ctx) {
+		if most > 2*(have+n) && s.Escalate(ctx, slow) {
 			clear(r.radii)
 			continue
 		}
@@ -88,32 +98,24 @@ type reporter struct {
 	radii   [][][][]float64 // by star, chain, draw and ray
 }
 
-// shortfall brings the radii up to date, and returns how many times the draws
-// that there are would give the ESS and a good R-hat, judged on some of the rays:
-// for the stars that need at most limit times, and for all.
-func (r *reporter) shortfall(ess, limit float64) (within, worst float64) {
+// shortfall brings a star's radii up to date, and returns how many times the draws
+// that there are would give the ESS and a good R-hat, judged on some of the rays.
+func (r *reporter) shortfall(star int, ess float64) float64 {
 	const probes = 32
-	times := make([]float64, probes)
-	for star := range r.radii {
-		r.trace(star)
-		rays := len(r.radii[star][0][0])
-		parallel.For(2, func(half int) {
-			var w diag.Workspace
-			for probe := half; probe < probes; probe += 2 {
-				s := brief(&w, tabulate(r.radii[star], func(draw []float64) float64 { return draw[probe*rays/probes] }), r.level)
-				// The rays between the probes may be a little worse.
-				times[probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
-			}
-		})
-		own := slices.Max(times)
-		if math.IsNaN(own) {
-			own = math.Inf(1)
+	r.trace(star)
+	times, rays := make([]float64, probes), len(r.radii[star][0][0])
+	parallel.For(2, func(half int) {
+		var w diag.Workspace
+		for probe := half; probe < probes; probe += 2 {
+			s := brief(&w, tabulate(r.radii[star], func(draw []float64) float64 { return draw[probe*rays/probes] }), r.level)
+			// The rays between the probes may be a little worse.
+			times[probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
 		}
-		if worst = max(worst, own); own <= limit {
-			within = max(within, own)
-		}
+	})
+	if most := slices.Max(times); !math.IsNaN(most) {
+		return most
 	}
-	return within, worst
+	return math.Inf(1)
 }
 
 // trace adds the radii of the draws that a star does not have yet.

@@ -25,6 +25,7 @@ type Evaluator struct {
 	residual []float64 // f(x) − y
 	white    []float64 // W·residual
 	hardened []float64 // h(L), if the model mixes readings
+	misfit   float64
 }
 
 // traced is one star at the latest parameters.
@@ -32,6 +33,7 @@ type traced struct {
 	*curve
 	from, to int // its coefficients in the parameter vector
 	contrast float64
+	coef     []float64 // for which the rest was computed
 	polygon  shape.Polygon
 	radius   []float64
 	shadow   tomo.Shadow
@@ -53,15 +55,36 @@ func NewEvaluator(d *Data, noise *Noise, m *Model) *Evaluator {
 		}
 	}
 	for i := range m.Stars {
-		n := vertices(d, &m.Stars[i])
-		t := &e.stars[i]
-		t.curve = newCurve(&m.Stars[i], n, true)
-		t.from, t.to = m.Span(i)
-		for _, buffer := range []*[]float64{&t.polygon.X, &t.polygon.Y, &t.radius, &t.gx, &t.gy} {
-			*buffer = make([]float64, n)
-		}
+		from, to := m.Span(i)
+		e.stars[i] = newTraced(newCurve(&m.Stars[i], vertices(d, &m.Stars[i]), true), from, to)
 	}
 	return e
+}
+
+func newTraced(c *curve, from, to int) traced {
+	t := traced{curve: c, from: from, to: to, coef: make([]float64, 0, to-from)}
+	for _, buffer := range []*[]float64{&t.polygon.X, &t.polygon.Y, &t.radius, &t.gx, &t.gy} {
+		*buffer = make([]float64, len(c.dx))
+	}
+	return t
+}
+
+// project brings the polygon and the shadow to the coefficients, unless they are there.
+func (t *traced) project(p *tomo.Projector, coef []float64) {
+	if !slices.Equal(t.coef, coef) {
+		t.coef = append(t.coef[:0], coef...)
+		t.trace(t.polygon, t.radius, coef)
+		p.Project(&t.shadow, t.polygon)
+	}
+}
+
+// pullBack sets g to the derivatives of pull·contrast·shadow by the coefficients.
+func (t *traced) pullBack(g []float64, p *tomo.Projector, pull []float64) {
+	p.Gradient(t.gx, t.gy, t.polygon, pull)
+	for v, r := range t.radius {
+		t.gx[v] = t.contrast * r * (t.gx[v]*t.dx[v] + t.gy[v]*t.dy[v])
+	}
+	vec.MulVec(g, t.basis, t.gx)
 }
 
 // vertices returns enough vertices for the star's harmonics, and for no edge to
@@ -74,14 +97,17 @@ func vertices(d *Data, s *Star) int {
 
 // Work returns about how many nanoseconds one misfit takes. Budgets are counted
 // in it and not by the clock, so that a seed fixes a result.
-func (e *Evaluator) Work() float64 {
+func (e *Evaluator) Work() float64 { return e.work(len(e.path), e.stars) }
+
+// work returns the time to project the stars and to weigh so many readings.
+func (e *Evaluator) work(readings int, stars []traced) float64 {
 	perVertex := 2.5
 	if e.data.Fan.Source > 0 {
 		perVertex = 4
 	}
-	work := float64(len(e.path)) * (1 + float64(e.noise.order())/10)
-	for i := range e.stars {
-		work += perVertex * float64((len(e.stars[i].radius)+24)*e.data.Views)
+	work := float64(readings) * (1 + float64(e.noise.order())/10)
+	for i := range stars {
+		work += perVertex * float64((len(stars[i].radius)+24)*e.data.Views)
 	}
 	return work
 }
@@ -96,8 +122,7 @@ func (e *Evaluator) Misfit(x []float64) float64 {
 	for i := range e.stars {
 		t := &e.stars[i]
 		t.contrast = m.contrast(i, x, x[t.to])
-		t.trace(t.polygon, t.radius, x[t.from:t.to])
-		e.projector.Project(&t.shadow, t.polygon)
+		t.project(e.projector, x[t.from:t.to])
 		t.shadow.AddTo(e.path, t.contrast)
 	}
 	vec.Cubic(e.residual, e.path, e.data.Y, [4]float64{x[Offset], 1, x[Square], x[Cube]})
@@ -106,7 +131,8 @@ func (e *Evaluator) Misfit(x []float64) float64 {
 		response{x[Blur], x[Shift]}.addViews(e.residual, e.hardened, e.data.Bins)
 	}
 	e.noise.Whiten(e.white, e.residual)
-	return vec.Dot(e.white, e.white) / 2
+	e.misfit = vec.Dot(e.white, e.white) / 2
+	return e.misfit
 }
 
 // Residuals returns y − f(x), with zeros where masked.
@@ -130,7 +156,10 @@ func (e *Evaluator) Fitted(x []float64) []float64 {
 }
 
 // Gradient returns the misfit and sets g to its gradient.
-func (e *Evaluator) Gradient(g, x []float64) float64 {
+func (e *Evaluator) Gradient(g, x []float64) float64 { return e.gradient(g, x, len(e.stars)) }
+
+// gradient leaves zeros for the coefficients of all but the first few stars.
+func (e *Evaluator) gradient(g, x []float64, few int) float64 {
 	misfit := e.Misfit(x)
 	m, pull := e.model, e.residual
 	e.noise.Adjoint(pull, e.white)
@@ -163,13 +192,8 @@ func (e *Evaluator) Gradient(g, x []float64) float64 {
 			g[Inside] += dot
 			g[Outside] -= dot
 		}
-		e.projector.Gradient(t.gx, t.gy, t.polygon, pull)
-		n := len(t.radius)
-		for v, r := range t.radius {
-			t.gx[v] = t.contrast * r * (t.gx[v]*t.dx[v] + t.gy[v]*t.dy[v])
-		}
-		for k := range t.to - t.from {
-			g[t.from+k] = vec.Dot(t.basis[k*n:(k+1)*n], t.gx)
+		if i < few {
+			t.pullBack(g[t.from:t.to], e.projector, pull)
 		}
 	}
 	return misfit

@@ -31,7 +31,7 @@ func NewGaussian(n int) *Gaussian {
 // Set makes g the posterior for the expansion q of a misfit over count readings.
 // It reports false if the precision is not positive definite.
 func (g *Gaussian) Set(q *Quadratic, p *Prior, eta []float64, count int) bool {
-	g.Constant, g.Weight = p.Precision(g.Precision, eta), 1
+	g.Constant, g.Weight = p.Precision(g.Precision, eta), math.Exp(-2*p.level)
 	if last := len(eta) - 1; last >= 0 && p.Hyper[last].Kind == NoiseLevel {
 		g.Weight = math.Exp(-2 * eta[last])
 		g.Constant += float64(count) * eta[last]

@@ -81,24 +81,33 @@ func (n *Noise) Count() int { return n.count }
 
 // Whiten sets dst to W·r, which has unit variance if r follows the model.
 func (n *Noise) Whiten(dst, r []float64) {
+	n.filter(dst, r)
+	for _, i := range n.short {
+		dst[i] = n.filterShort(r, int(i), i)
+	}
+	if n.gain != nil {
+		floats.Mul(dst, n.gain)
+	}
+}
+
+// filter applies the filter of full order to all of r but the first few.
+func (n *Noise) filter(dst, r []float64) {
 	p := n.order()
 	var reversed [filterOrder + 1]float64
 	for l, t := range n.taps[p] {
 		reversed[p-l] = t
 	}
 	vec.Filter(dst[p:], r, reversed[:p+1])
-	for _, i := range n.short {
-		sum := 0.0
-		if q := n.past[i]; q >= 0 {
-			for l, t := range n.taps[q] {
-				sum += t * r[int(i)-l]
-			}
+}
+
+// filterShort applies the filter of a reading, which r holds at the given place.
+func (n *Noise) filterShort(r []float64, at int, reading int32) (sum float64) {
+	if q := n.past[reading]; q >= 0 {
+		for l, t := range n.taps[q] {
+			sum += t * r[at-l]
 		}
-		dst[i] = sum
 	}
-	if n.gain != nil {
-		floats.Mul(dst, n.gain)
-	}
+	return sum
 }
 
 // Adjoint sets dst to Wᵀ·e, and overwrites e.
@@ -106,20 +115,31 @@ func (n *Noise) Adjoint(dst, e []float64) {
 	if n.gain != nil {
 		floats.Mul(e, n.gain)
 	}
-	// The filter of full order is applied to all, and then corrected where it is short.
+	n.filterTransposed(dst, e)
+	for _, i := range n.short {
+		n.correctShort(dst, e, int(i), i)
+	}
+}
+
+// filterTransposed applies the transpose of the filter of full order to all of e.
+func (n *Noise) filterTransposed(dst, e []float64) {
 	p := n.order()
 	end := len(e) - p
 	vec.Filter(dst[:end], e, n.taps[p])
 	for i := end; i < len(e); i++ {
 		dst[i] = vec.Dot(e[i:], n.taps[p][:len(e)-i])
 	}
-	for _, i := range n.short {
-		for l, t := range n.taps[p][:min(p, int(i))+1] {
-			if q := int(n.past[i]); l <= q {
-				t -= n.taps[q][l]
-			}
-			dst[int(i)-l] -= t * e[i]
+}
+
+// correctShort mends what filterTransposed made of a reading whose filter is
+// short, and which e holds at the given place.
+func (n *Noise) correctShort(dst, e []float64, at int, reading int32) {
+	p, q := n.order(), int(n.past[reading])
+	for l, t := range n.taps[p][:min(p, at)+1] {
+		if l <= q {
+			t -= n.taps[q][l]
 		}
+		dst[at-l] -= t * e[at]
 	}
 }
 

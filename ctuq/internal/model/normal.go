@@ -50,7 +50,7 @@ func (t *traced) byVertex() []float64 {
 	rows := make([]float64, n*d)
 	for v, r := range t.radius {
 		for k := range d {
-			rows[v*d+k] = t.contrast * r * t.basis[k*n+v]
+			rows[v*d+k] = t.contrast * r * t.basis.At(k, v)
 		}
 	}
 	return rows

@@ -50,6 +50,7 @@ type Prior struct {
 	Mean  []float64
 	Hyper []Hyper
 	base  []float64 // the log standard deviations at η = 0
+	level float64   // the NoiseLevel, if it is held
 }
 
 // A Hyper is one hyperparameter.

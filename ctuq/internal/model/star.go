@@ -151,18 +151,16 @@ func (s *Star) Outline() shape.Polygon {
 // Center to the curve on n evenly spaced rays.
 func (s *Star) Rays(n int) func(dst, coef []float64) {
 	d := len(s.Coef)
-	basis, offset := make([]float64, d*n), make([]float64, n)
+	basis, offset := vec.New(d, n), make([]float64, n)
 	for i := range n {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(n))
 		x, y := s.frame.inverse().apply(cos, sin)
 		offset[i] = -math.Log(math.Hypot(x, y))
-		harmonics(basis[i:], n, s.Modes(), math.Atan2(y, x))
+		harmonics(basis.Data[i:], n, s.Modes(), math.Atan2(y, x))
 	}
 	return func(dst, coef []float64) {
-		copy(dst, offset)
-		for k, c := range coef[:d] {
-			vec.Axpy(dst, c, basis[k*n:(k+1)*n])
-		}
+		vec.MulVecT(dst, basis, coef[:d])
+		vec.Axpy(dst, 1, offset)
 		vec.Exp(dst, dst)
 	}
 }
@@ -175,15 +173,16 @@ func (s Star) clone() Star {
 // A curve is a star cut into vertices, each of which slides along a fixed ray.
 type curve struct {
 	center shape.Point
-	dx, dy []float64 // the rays
-	basis  []float64 // coefficient by vertex
+	dx, dy []float64  // the rays
+	basis  vec.Matrix // coefficient by vertex
 	// shrink is the logarithm of the factor by which the vertices must lie
 	// outside the curve for the polygon to have its area.
 	shrink float64
 }
 
 func newCurve(s *Star, n int, sameArea bool) *curve {
-	c := &curve{center: s.Center, dx: make([]float64, n), dy: make([]float64, n), basis: fourierBasis(s.Modes(), n, sameArea)}
+	c := &curve{center: s.Center, dx: make([]float64, n), dy: make([]float64, n)}
+	c.basis = vec.Matrix{Rows: len(s.Coef), Cols: n, Stride: n, Data: fourierBasis(s.Modes(), n, sameArea)}
 	circle := fourierBasis(1, n, false)
 	for i := range n {
 		c.dx[i], c.dy[i] = s.frame.apply(circle[n+i], circle[2*n+i])
@@ -196,15 +195,11 @@ func newCurve(s *Star, n int, sameArea bool) *curve {
 
 // trace fills the polygon and the radii for the coefficients.
 func (c *curve) trace(p shape.Polygon, radius, coef []float64) {
-	n := len(radius)
-	for i := range radius {
-		radius[i] = c.shrink
-	}
-	for k, a := range coef {
-		vec.Axpy(radius, a, c.basis[k*n:(k+1)*n])
-	}
+	vec.MulVecT(radius, c.basis, coef)
 	for i, xi := range radius {
-		radius[i] = min(xi, maxLogRadius)
+		if radius[i] = xi + c.shrink; radius[i] > maxLogRadius {
+			radius[i] = maxLogRadius
+		}
 	}
 	vec.Exp(radius, radius)
 	for i, r := range radius {

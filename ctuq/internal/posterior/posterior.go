@@ -5,6 +5,10 @@
 // likelihood. Where the approximation is too poor for pCN to get anywhere, the
 // same rotation is split into parts with gradient kicks between them. The
 // hyperparameters are sampled too, with the approximation following them.
+//
+// Several stars take turns, each given the others, so that a draw costs in
+// proportion to their number. Where the readings tie a few to each other, or the
+// approximation is poor, they move all at once.
 package posterior
 
 import (
@@ -24,67 +28,80 @@ type Sampler struct {
 	// X and Eta hold the parameters and hyperparameters, by chain and draw.
 	X, Eta [Chains][][]float64
 
-	chains     [Chains]*chain
-	path       path    // has no kicks while plain pCN will do
-	share      float64 // of the hyperparameters that are proposed at once
-	hyperEvery int
+	fit    *model.Fit
+	chains [Chains]*chain
+	// blocks take turns: the levels with the host, and then each inclusion. A
+	// block that is alone holds everything.
+	blocks     []*block
 	warmUpWork float64
 }
 
 // New warms up chains on the fit's posterior, for about the given work (see
 // model.Evaluator.Work). With learnLevel, the level of the noise is sampled too.
 func New(ctx context.Context, fit *model.Fit, learnLevel bool, seed uint64, work float64) (*Sampler, error) {
-	t, err := newTarget(fit, learnLevel)
-	if err != nil {
+	s := &Sampler{Prior: fit.Prior(fit.Data), fit: fit, warmUpWork: work}
+	if learnLevel {
+		s.Prior.WithNoiseLevel()
+	}
+	for i := range s.chains {
+		s.chains[i] = newChain(fit, s.Prior.Values(fit.Model), seed, i)
+	}
+	if err := s.warmUp(ctx); err != nil {
 		return nil, err
 	}
-	s := &Sampler{Prior: t.prior, share: 1, hyperEvery: 1, warmUpWork: work}
-	parallel.For(Chains, func(i int) { s.chains[i] = newChain(t, seed, i) })
-	s.warmUp(ctx)
 	return s, ctx.Err()
 }
 
-// Escalate gives up plain pCN for paths with kicks, and drops the draws made so
-// far. It reports false if the chains follow paths already.
-func (s *Sampler) Escalate(ctx context.Context) bool {
-	if s.path.kicks > 0 {
-		return false
-	}
-	s.X, s.Eta = [Chains][][]float64{}, [Chains][][]float64{}
-	s.tuneKicks(ctx)
-	return true
-}
-
-// step makes draw number i of a chain.
-func (s *Sampler) step(c *chain, i int) {
-	hyper := i%s.hyperEvery == 0
-	switch {
-	case s.path.kicks == 0 && hyper:
-		c.pcn(s.share)
-	case s.path.kicks == 0:
-		c.pcn(0)
-	default:
-		if c.follow(s.path); hyper && i/s.hyperEvery%2 == 0 {
-			c.carry(s.share)
-		} else if hyper {
-			c.condition()
+// Escalate gives up plain pCN for paths with kicks in the moves of the given
+// stars, and drops the draws made so far. It reports false, and does nothing, if
+// they follow paths already, or take turns and are slow for being tied.
+func (s *Sampler) Escalate(ctx context.Context, stars []int) bool {
+	var plain []*block
+	for _, star := range stars {
+		b := s.blocks[min(star+1-s.fit.First(), len(s.blocks)-1)]
+		if b.path.kicks == 0 && (len(s.blocks) == 1 || b.sticks()) && !slices.Contains(plain, b) {
+			plain = append(plain, b)
 		}
 	}
+	for _, b := range plain {
+		b.during(func() { b.tuneKicks(ctx, s.warmUpWork/float64(len(plain))) })
+		s.X, s.Eta = [Chains][][]float64{}, [Chains][][]float64{}
+	}
+	return len(plain) > 0
+}
+
+// step makes draw number n of chain i, and appends its parameters and
+// hyperparameters to store.
+func (s *Sampler) step(store []float64, i, n int) []float64 {
+	c := s.chains[i]
+	for _, b := range s.blocks {
+		if c.pass(b.walkers[i]) {
+			c.moving.step(n)
+		}
+	}
+	if w := c.moving; w != nil && len(s.blocks) == 1 {
+		return append(append(store, w.at.x...), w.eta...) // and the turn goes on
+	}
+	c.pass(nil)
+	if last := len(c.eta) - 1; last >= 0 && s.Prior.Hyper[last].Kind == model.NoiseLevel {
+		c.relevel(s.Prior.Hyper[last])
+	}
+	return append(append(store, c.x...), c.eta...)
 }
 
 // Draw adds n draws to each chain, and calls tick after each.
 func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
 	parallel.For(Chains, func(i int) {
 		c := s.chains[i]
-		d, h := len(c.at.x), len(c.eta)
+		defer c.pass(nil)
+		d, h := len(c.x), len(c.eta)
 		store := make([]float64, 0, n*(d+h))
 		s.X[i], s.Eta[i] = slices.Grow(s.X[i], n), slices.Grow(s.Eta[i], n)
 		for range n {
 			if ctx.Err() != nil {
 				return
 			}
-			s.step(c, len(s.X[i]))
-			store = append(append(store, c.at.x...), c.eta...)
+			store = s.step(store, i, len(s.X[i]))
 			draw := store[len(store)-d-h:]
 			s.X[i], s.Eta[i] = append(s.X[i], draw[:d:d]), append(s.Eta[i], draw[d:d+h:d+h])
 			tick()
@@ -93,24 +110,12 @@ func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
 	return ctx.Err()
 }
 
-// DrawWork returns the work of one draw in every chain.
-func (s *Sampler) DrawWork() float64 {
-	return Chains * (s.moveWork() + s.hyperWork()/float64(s.hyperEvery))
-}
-
-// gradientWork is how many misfits a gradient costs.
-const gradientWork = 2
-
-func (s *Sampler) misfitWork() float64 {
-	n := float64(len(s.chains[0].at.x))
-	return s.chains[0].evaluator.Work() + n*n/4
-}
-
-func (s *Sampler) moveWork() float64 {
-	return s.misfitWork() * float64(max(gradientWork*s.path.kicks, 1))
-}
-
-func (s *Sampler) hyperWork() float64 {
-	n := float64(len(s.chains[0].at.x))
-	return n*n*n/80 + 8*n*n + s.misfitWork()*float64(min(s.path.kicks, 1))
+// DrawWork returns the mean work of one draw in every chain.
+func (s *Sampler) DrawWork() (work float64) {
+	for _, b := range s.blocks {
+		if work += b.stepWork(); len(s.blocks) > 1 {
+			work += b.turnWork()
+		}
+	}
+	return Chains * work
 }

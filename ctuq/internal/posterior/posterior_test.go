@@ -65,9 +65,9 @@ func draw(t testing.TB, fit *model.Fit, kicks bool, seed uint64, n int) *Sampler
 		t.Fatal(err)
 	}
 	if kicks {
-		s.Escalate(ctx)
+		s.Escalate(ctx, []int{0})
 	} else {
-		s.path = path{}
+		s.blocks[0].path = path{}
 	}
 	if err := s.Draw(ctx, n, func() {}); err != nil {
 		t.Fatal(err)
@@ -88,25 +88,88 @@ func unwhiten(prior *model.Prior, eta, x, u []float64) {
 
 // plainPCN is the textbook sampler, which knows only the prior. It updates one
 // coordinate at a time, with a step of a random size.
-func plainPCN(fit *model.Fit, free []int, sweeps int, rng *rand.Rand, keep func(x, eta []float64)) {
-	prior, e := fit.Prior(fit.Data), model.NewEvaluator(fit.Data, fit.Noise, fit.Model)
+func plainPCN(fit *model.Fit, prior *model.Prior, free []int, sweeps int, rng *rand.Rand, keep func(x, eta []float64)) {
+	e := model.NewEvaluator(fit.Data, fit.Noise, fit.Model)
 	x, eta := fit.Pack(), make([]float64, len(prior.Hyper))
-	u := make([]float64, len(x)+len(eta))
-	u[free[1]] = 0.2 // a size near the mode's
-	misfit := math.Inf(1)
+	u, precision := make([]float64, len(x)+len(eta)), make([]float64, len(x))
+	whiten := func() {
+		prior.Precision(precision, eta)
+		for _, i := range free {
+			if i < len(x) {
+				u[i] = (x[i] - prior.Mean[i]) * math.Sqrt(precision[i])
+			}
+		}
+	}
+	unwhiten(prior, eta, precision, u)
+	whiten()
+	energy := math.Inf(1)
 	for sweep := -sweeps / 20; sweep < sweeps; sweep++ {
 		for _, i := range free {
 			old, step := u[i], math.Exp(-4*rng.Float64())
+			if i == model.Inside {
+				step /= 100 // its prior is that much wider
+			}
 			u[i] = math.Sqrt(1-step*step)*old + step*rng.NormFloat64()
 			unwhiten(prior, eta, x, u)
-			if next := e.Misfit(x); rng.Float64() < math.Exp(misfit-next) {
-				misfit = next
+			next := e.Misfit(x)
+			if last := len(eta) - 1; prior.Hyper[last].Kind == model.NoiseLevel {
+				next = next*math.Exp(-2*eta[last]) + float64(len(fit.Data.Y))*eta[last]
+			}
+			if rng.Float64() < math.Exp(energy-next) {
+				energy = next
 			} else {
 				u[i] = old
 			}
 		}
 		if unwhiten(prior, eta, x, u); sweep >= 0 {
 			keep(x, eta)
+		}
+		for h, hyper := range prior.Hyper {
+			if hyper.Kind != model.NoiseLevel {
+				walk(prior, x, eta, rng, func(by float64) { eta[h] += by })
+				u[len(x)+h] = (eta[h] - hyper.Mean) / hyper.SD
+			}
+			if hyper.Kind == model.Spread {
+				walk(prior, x, eta, rng, func(by float64) {
+					x[model.Inside] += by * math.Exp(eta[h])
+					for star := range fit.Stars {
+						_, delta := fit.Span(star)
+						x[delta] -= by * math.Exp(eta[h])
+					}
+				})
+			}
+		}
+		whiten()
+	}
+}
+
+// walk makes a Metropolis step along a line on which the likelihood is constant.
+// pCN in single coordinates hardly moves along those.
+func walk(prior *model.Prior, x, eta []float64, rng *rand.Rand, move func(by float64)) {
+	precision := make([]float64, len(x))
+	energy := func() float64 {
+		constant := prior.Precision(precision, eta)
+		return constant + prior.Energy(x, precision)
+	}
+	by, before := rng.NormFloat64(), energy()
+	if move(by); rng.Float64() >= math.Exp(before-energy()) {
+		move(-by)
+	}
+}
+
+// compare holds the means of some quantities over the draws to those of a reference chain.
+func compare(t *testing.T, s *Sampler, quantities func(x, eta []float64) []float64, reference [][]float64) {
+	t.Helper()
+	for k, want := range reference {
+		chains := make([][]float64, Chains)
+		for c := range chains {
+			for i, x := range s.X[c] {
+				chains[c] = append(chains[c], quantities(x, s.Eta[c][i])[k])
+			}
+		}
+		got, tolerance := stat.Mean(slices.Concat(chains...), nil), 4*math.Hypot(diag.MCSE(chains), diag.MCSE([][]float64{want}))
+		if math.Abs(got-stat.Mean(want, nil)) > tolerance || tolerance > 0.25*stat.StdDev(want, nil) {
+			t.Errorf("%d kicks: quantity %d has the mean %.4f, want %.4f ± %.4f", s.blocks[0].path.kicks, k, got, stat.Mean(want, nil), tolerance)
 		}
 	}
 }
@@ -121,7 +184,7 @@ func TestMatchesPlainPCNWhereLaplaceIsWrong(t *testing.T) {
 		return []float64{x[from], x[from+1], x[from+2], math.Abs(x[from+1]), math.Abs(x[from+3]), eta[0], eta[1]}
 	}
 	reference := make([][]float64, 7)
-	plainPCN(fit, free, 30000, rng, func(x, eta []float64) {
+	plainPCN(fit, fit.Prior(fit.Data), free, 30000, rng, func(x, eta []float64) {
 		for k, v := range quantities(x, eta) {
 			reference[k] = append(reference[k], v)
 		}
@@ -131,19 +194,7 @@ func TestMatchesPlainPCNWhereLaplaceIsWrong(t *testing.T) {
 		t.Errorf("Laplace's mean is only %.2f standard deviations off, so the problem tests nothing", off)
 	}
 	for _, kicks := range []bool{false, true} {
-		s := draw(t, fit, kicks, 2, 5000)
-		for k, want := range reference {
-			chains := make([][]float64, Chains)
-			for c := range chains {
-				for i, x := range s.X[c] {
-					chains[c] = append(chains[c], quantities(x, s.Eta[c][i])[k])
-				}
-			}
-			got, tolerance := stat.Mean(slices.Concat(chains...), nil), 4*math.Hypot(diag.MCSE(chains), diag.MCSE([][]float64{want}))
-			if math.Abs(got-stat.Mean(want, nil)) > tolerance || tolerance > 0.25*stat.StdDev(want, nil) {
-				t.Errorf("kicks %v: quantity %d has the mean %.4f, want %.4f ± %.4f", kicks, k, got, stat.Mean(want, nil), tolerance)
-			}
-		}
+		compare(t, draw(t, fit, kicks, 2, 5000), quantities, reference)
 	}
 }
 
@@ -214,10 +265,17 @@ func TestStepsAllocateNothing(t *testing.T) {
 	p := newProblem(tomo.Radon{Views: 8, Bins: 32}, 0.01, 0.35, 5)
 	fit := p.fit(t, p.start.Pack(), rand.New(rand.NewPCG(4, 4)))
 	for _, kicks := range []bool{false, true} {
-		s, i := draw(t, fit, kicks, 1, 20), 0
-		s.hyperEvery = 1
-		if n := testing.AllocsPerRun(50, func() { s.step(s.chains[0], i); i++ }); n > 0 {
-			t.Errorf("kicks %v: a step makes %g allocations", kicks, n)
-		}
+		checkAllocations(t, draw(t, fit, kicks, 1, 20))
+	}
+}
+
+func checkAllocations(t *testing.T, s *Sampler) {
+	t.Helper()
+	store, i := s.step(nil, 0, 0), 0
+	for _, b := range s.blocks {
+		b.hyperEvery = 1
+	}
+	if n := testing.AllocsPerRun(50, func() { s.step(store[:0], 0, i); i++ }); n > 0 {
+		t.Errorf("%d kicks: a step makes %g allocations", s.blocks[0].path.kicks, n)
 	}
 }
