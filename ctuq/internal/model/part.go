@@ -18,7 +18,13 @@ type Part interface {
 }
 
 // Whole returns the part that holds all of x.
-func (e *Evaluator) Whole(x []float64) Part { return e.broad(x, len(e.stars)) }
+func (e *Evaluator) Whole(x []float64) Part {
+	whole := e.broad(x, len(e.stars))
+	if l, ok := newLone(whole); ok {
+		return l
+	}
+	return whole
+}
 
 // Levels returns the part of x that holds all but the inclusions' shapes.
 func (e *Evaluator) Levels(x []float64) Part { return e.broad(x, e.model.First()) }

@@ -29,7 +29,10 @@ func Cholesky(a Matrix) bool {
 			row[0] = root
 		}
 	}
-	eachBelowDiagonal(a, func(below, above *float64) { *below, *above = *above, 0 })
+	copyAcross(a.Data, n, 1, a.Stride)
+	for i := range n {
+		clear(a.Row(i)[i+1:])
+	}
 	return true
 }
 
@@ -112,4 +115,25 @@ func Inverse(dst, l Matrix) {
 		SolveT(l.Block(j, j, n-j, n-j), dst.Block(j, j, n-j, min(strip, n-j)))
 	}
 	mirror(dst)
+}
+
+// mirror copies the lower triangle of a square matrix onto the upper.
+func mirror(a Matrix) {
+	a.require(a.Rows, a.Rows)
+	copyAcross(a.Data, a.Rows, a.Stride, 1)
+}
+
+// copyAcross copies each element (i, j) with j < i to (j, i), where (i, j) lies at
+// i·row + j·col. It goes in strips, for the cache.
+func copyAcross(data []float64, n, row, col int) {
+	const strip = 32
+	for first := 0; first < n; first += strip {
+		for i := first + 1; i < n; i++ {
+			from, to := i*row+first*col, first*row+i*col
+			for range min(strip, i-first) {
+				data[to] = data[from]
+				from, to = from+col, to+row
+			}
+		}
+	}
 }

@@ -24,24 +24,6 @@ func GemmTN(c Matrix, alpha float64, a, b Matrix) {
 	product{c: c, alpha: alpha, a: transposed(a), b: plain(b), k: a.Rows}.add()
 }
 
-// mirror copies the lower triangle of a square matrix onto the upper.
-func mirror(a Matrix) {
-	a.require(a.Rows, a.Rows)
-	eachBelowDiagonal(a, func(below, above *float64) { *above = *below })
-}
-
-// eachBelowDiagonal visits the pairs of mirrored elements, in strips for the cache.
-func eachBelowDiagonal(a Matrix, visit func(below, above *float64)) {
-	const strip = 8
-	for first := 0; first < a.Rows; first += strip {
-		for i := first + 1; i < a.Rows; i++ {
-			for j := first; j < min(first+strip, i); j++ {
-				visit(&a.Data[i*a.Stride+j], &a.Data[j*a.Stride+i])
-			}
-		}
-	}
-}
-
 // A factor holds element (i, j) at data[i*row+j*col].
 type factor struct {
 	data     []float64
