@@ -14,7 +14,8 @@ const (
 	tiedFrom = 1.5
 	// crowd says when stars take turns in any case. Together, they move their
 	// hyperparameters a few stars at a time, and factor a matrix of everything for
-	// each move. That may cost this many misfits for all the stars.
+	// each move. That may cost this many misfits for all the stars, and more in
+	// proportion as the median tie makes turns slower than they are at tiedFrom.
 	crowd = 120
 )
 
@@ -73,8 +74,12 @@ func (s *Sampler) turns(evaluators [Chains]*model.Evaluator) ([]*block, error) {
 // need kicks, as every turn then begins with a gradient.
 func (s *Sampler) warmUpTurns(ctx context.Context, misfitWork float64) bool {
 	n := len(s.Prior.Mean)
-	few := float64(len(s.fit.Stars))*factorWork(n) < crowd*(misfitWork+solveWork(n))
-	if few && slices.ContainsFunc(s.blocks[1:], func(b *block) bool { return b.tie(s.fit.Covariance) > tiedFrom }) {
+	var ties []float64
+	for _, b := range s.blocks[1:] {
+		ties = append(ties, b.tie(s.fit.Covariance))
+	}
+	few := affordable(float64(len(s.fit.Stars))*factorWork(n)/(misfitWork+solveWork(n)), ties)
+	if few && slices.Max(ties) > tiedFrom {
 		return false
 	}
 	for _, b := range s.blocks {
@@ -89,4 +94,11 @@ func (s *Sampler) warmUpTurns(ctx context.Context, misfitWork float64) bool {
 		}
 	}
 	return true
+}
+
+// affordable reports whether stars with the given ties may move together, when
+// moving all their hyperparameters costs so many misfits.
+func affordable(misfits float64, ties []float64) bool {
+	median := slices.Sorted(slices.Values(ties))[len(ties)/2]
+	return misfits < crowd*max((2*median-1)/(2*tiedFrom-1), 1)
 }

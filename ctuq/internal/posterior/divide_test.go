@@ -93,6 +93,26 @@ func TestStarsTakeTurnsUnlessTied(t *testing.T) {
 	}
 }
 
+// Each case is a fit that was run both ways, with the smallest ESS that each reached.
+func TestACrowdMovesTogetherWhereThatIsQuicker(t *testing.T) {
+	for _, c := range []struct {
+		name            string
+		misfits         float64
+		ties            []float64 // the least, the median and the most
+		together, apart int
+	}{
+		{"12 holes over 60°", 136, []float64{1.2, 3.5, 6}, 136, 15},
+		{"20 ellipses over 60°", 142, []float64{1.5, 1.8, 2.9}, 177, 113},
+		{"20 ellipses over 90°", 164, []float64{1, 1, 1.1}, 430, 1286},
+		{"30 ellipses over 60°", 371, []float64{1.2, 1.9, 3.4}, 19, 43},
+		{"30 ellipses over 90°", 394, []float64{1.1, 1.2, 1.7}, 20, 383},
+	} {
+		if got, want := affordable(c.misfits, c.ties), c.together > c.apart; got != want {
+			t.Errorf("%s: affordable is %v, want %v", c.name, got, want)
+		}
+	}
+}
+
 func TestTieIsTheLargestRatioOfVariances(t *testing.T) {
 	fit := fitPair(t, tomo.Radon{Views: 30, Bins: 64, Arc: 20}, 0.003, 5, rand.New(rand.NewPCG(6, 6)))
 	b := inTurns(t, fit, false).blocks[1]
