@@ -9,6 +9,7 @@ import (
 	ctuq_ctuq_field "ctuq/ctuq/field"
 	ctuq_ctuq_figure "ctuq/ctuq/figure"
 	ctuq_ctuq_infer "ctuq/ctuq/infer"
+	ctuq_ctuq_laplace "ctuq/ctuq/laplace"
 	ctuq_ctuq_mcmc "ctuq/ctuq/mcmc"
 	ctuq_ctuq_operator "ctuq/ctuq/operator"
 	ctuq_ctuq_param "ctuq/ctuq/param"
@@ -180,12 +181,25 @@ var ctuqTables = []table{
 		{"SamplePixels", ctuq_ctuq_infer.SamplePixels, false},
 		{"Score", (*ctuq_ctuq_infer.Score)(nil), false},
 	}, []func(Object) any{}},
+	{"ctuq/ctuq/laplace", true, []symbol{
+		{"Curvature", (*ctuq_ctuq_laplace.Curvature)(nil), false},
+		{"Dense", (*ctuq_ctuq_laplace.Dense)(nil), false},
+		{"Mode", ctuq_ctuq_laplace.Mode, false},
+		{"NewDense", ctuq_ctuq_laplace.NewDense, false},
+		{"Problem", (*ctuq_ctuq_laplace.Problem)(nil), false},
+		{"Result", (*ctuq_ctuq_laplace.Result)(nil), false},
+		{"Settings", (*ctuq_ctuq_laplace.Settings)(nil), false},
+	}, []func(Object) any{
+		func(o Object) any { return ctuq_ctuq_laplace_Curvature{o} },
+		func(o Object) any { return ctuq_ctuq_laplace_Problem{o} },
+	}},
 	{"ctuq/ctuq/mcmc", true, []symbol{
 		{"Band", (*ctuq_ctuq_mcmc.Band)(nil), false},
 		{"Bayes", ctuq_ctuq_mcmc.Bayes, false},
 		{"Block", (*ctuq_ctuq_mcmc.Block)(nil), false},
 		{"Chains", (*ctuq_ctuq_mcmc.Chains)(nil), false},
 		{"Cycle", (*ctuq_ctuq_mcmc.Cycle)(nil), false},
+		{"Density", (*ctuq_ctuq_mcmc.Density)(nil), false},
 		{"Gaussian", (*ctuq_ctuq_mcmc.Gaussian)(nil), false},
 		{"Gibbs", (*ctuq_ctuq_mcmc.Gibbs)(nil), false},
 		{"HMC", (*ctuq_ctuq_mcmc.HMC)(nil), false},
@@ -202,9 +216,12 @@ var ctuqTables = []table{
 		{"Prior", (*ctuq_ctuq_mcmc.Prior)(nil), false},
 		{"Problem", (*ctuq_ctuq_mcmc.Problem)(nil), false},
 		{"RWM", (*ctuq_ctuq_mcmc.RWM)(nil), false},
+		{"Rotation", (*ctuq_ctuq_mcmc.Rotation)(nil), false},
 		{"Run", (*ctuq_ctuq_mcmc.Run)(nil), false},
 		{"Sample", ctuq_ctuq_mcmc.Sample, false},
 		{"Sampler", (*ctuq_ctuq_mcmc.Sampler)(nil), false},
+		{"State", (*ctuq_ctuq_mcmc.State)(nil), false},
+		{"Step", (*ctuq_ctuq_mcmc.Step)(nil), false},
 		{"Summary", (*ctuq_ctuq_mcmc.Summary)(nil), false},
 		{"Target", (*ctuq_ctuq_mcmc.Target)(nil), false},
 		{"Within", (*ctuq_ctuq_mcmc.Within)(nil), false},
@@ -254,6 +271,25 @@ var ctuqTables = []table{
 		{"Scan", (*ctuq_ctuq_tomo.Scan)(nil), false},
 		{"Shadow", (*ctuq_ctuq_tomo.Shadow)(nil), false},
 	}, []func(Object) any{}},
+}
+
+type ctuq_ctuq_laplace_Curvature struct{ Object }
+
+func (a ctuq_ctuq_laplace_Curvature) LogDet() (r0 float64) { a.Object.Call("LogDet", &r0); return }
+func (a ctuq_ctuq_laplace_Curvature) Solve(p0 []float64, p1 []float64, p2 float64) (r0 bool) {
+	a.Object.Call("Solve", &p0, &p1, &p2, &r0)
+	return
+}
+
+type ctuq_ctuq_laplace_Problem struct{ Object }
+
+func (a ctuq_ctuq_laplace_Problem) Cost(p0 []float64) (r0 float64) {
+	a.Object.Call("Cost", &p0, &r0)
+	return
+}
+func (a ctuq_ctuq_laplace_Problem) Linearize(p0 []float64, p1 []float64) (r0 ctuq_ctuq_laplace.Curvature) {
+	a.Object.Call("Linearize", &p0, &p1, &r0)
+	return
 }
 
 type ctuq_ctuq_mcmc_Prior struct{ Object }

@@ -17,6 +17,7 @@ const startAttempts = 1000
 // A chain is one Markov chain's state and the means to move it.
 type chain struct {
 	ctx    context.Context
+	index  int
 	model  Model
 	priors []coordinatePrior
 	source *rand.PCG
@@ -27,13 +28,15 @@ type chain struct {
 	misfit float64   // at x
 	next   []float64 // the proposal; between steps, equal to x
 
+	warming     bool  // whether the sweep under way is of the warm-up
+	err         error // why the chain cannot go on
 	evaluations int
 	undefined   int  // misfits that were NaN or −Inf
 	unsteady    bool // whether an audit has failed
 }
 
 func newChain(ctx context.Context, p Problem, seed uint64, index int) (*chain, error) {
-	c := &chain{ctx: ctx, model: p.NewModel(), priors: p.priors(), source: stream(seed, index)}
+	c := &chain{ctx: ctx, index: index, model: p.NewModel(), priors: p.priors(), source: stream(seed, index)}
 	c.rng, c.x, c.next = rand.New(c.source), make([]float64, p.size()), make([]float64, p.size())
 	if c.model.Misfit == nil {
 		return nil, errors.New("mcmc: the target's model has no Misfit")
@@ -148,6 +151,15 @@ func (c *chain) gradient(dst []float64, s span) float64 {
 	return misfit
 }
 
+// posteriorGradient is like gradient, but adds the prior's derivatives to dst.
+func (c *chain) posteriorGradient(dst []float64, s span) (misfit float64) {
+	misfit = c.gradient(dst, s)
+	for i := s.from; i < s.to; i++ {
+		dst[i] += c.priors[i].precision * c.next[i]
+	}
+	return misfit
+}
+
 // gradientAgrees reports whether the model's gradient, if any, is close to the
 // misfit's slope in one direction from the state.
 func (c *chain) gradientAgrees() bool {
@@ -179,13 +191,19 @@ func (c *chain) decide(s span, misfit, logRatio float64) (probability float64, a
 	if !math.IsNaN(logRatio) {
 		probability = math.Exp(min(logRatio, 0))
 	}
-	if c.rng.Float64() < probability {
+	accepted = c.rng.Float64() < probability
+	c.conclude(s, misfit, accepted)
+	return probability, accepted
+}
+
+// conclude makes c.next, whose misfit is given, the state, or else takes it back.
+func (c *chain) conclude(s span, misfit float64, accepted bool) {
+	if accepted {
 		copy(s.of(c.x), s.of(c.next))
 		c.misfit = misfit
-		return probability, true
+	} else {
+		copy(s.of(c.next), s.of(c.x))
 	}
-	copy(s.of(c.next), s.of(c.x))
-	return probability, false
 }
 
 // metropolis decides on c.next, given the log ratio of the proposal's density
@@ -198,8 +216,11 @@ func (c *chain) metropolis(s span, logProposalRatio float64) (probability float6
 	return c.decide(s, misfit, c.misfit-misfit+(c.priorEnergy(s, c.x)-prior+logProposalRatio))
 }
 
+func (c *chain) running() bool { return c.err == nil && c.ctx.Err() == nil }
+
 // sweep takes every move once.
 func (c *chain) sweep(warmup bool) {
+	c.warming = warmup
 	for _, m := range c.moves {
 		m.take(c, warmup)
 	}

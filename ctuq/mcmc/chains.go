@@ -39,6 +39,9 @@ type Move struct {
 
 func (m Move) String() string {
 	n := float64(len(m.Acceptance))
+	if floats.Sum(m.StepSize) == 0 {
+		return fmt.Sprintf("%s: %.0f%% accepted", m.Name, 100*floats.Sum(m.Acceptance)/n)
+	}
 	return fmt.Sprintf("%s: step size %.2g, %.0f%% accepted", m.Name, floats.Sum(m.StepSize)/n, 100*floats.Sum(m.Acceptance)/n)
 }
 

@@ -127,6 +127,7 @@ func TestSamplersMatchClosedForms(t *testing.T) {
 		samplers := map[string]Sampler{
 			"PCN":       PCN{Steps: 15},
 			"PCN about": PCN{Steps: 15, About: target.about},
+			"PCN kicks": PCN{Steps: 15, About: target.about, Kicks: 2},
 			"RWM":       RWM{Steps: 10},
 			"MALA":      MALA{Steps: 5},
 			"HMC":       HMC{Steps: 2, StepSize: 0.3},

@@ -43,8 +43,8 @@ func hamiltonMoves(name string, at place, s HMC, rate float64) ([]*move, error) 
 	if s.Leapfrogs < 0 || s.Leapfrogs > maxSteps {
 		return nil, fmt.Errorf("mcmc: HMC has %d Leapfrogs; want 1 to %d, or leave it out", s.Leapfrogs, maxSteps)
 	}
-	if at.chain.model.Gradient == nil && n > maxDifferenced {
-		return nil, fmt.Errorf("mcmc: %s needs a gradient, and finite differences in %d dimensions (more than %d) would be too slow; give Bayes the misfit's gradient, or use PCN", name, n, maxDifferenced)
+	if err := checkGradient(name, at); err != nil {
+		return nil, err
 	}
 	k := &hamilton{
 		leapfrogs: s.Leapfrogs, momentum: make([]float64, n),
@@ -59,6 +59,14 @@ func hamiltonMoves(name string, at place, s HMC, rate float64) ([]*move, error) 
 		m.metric = &metricTuner{mean: make([]float64, n), sum2: make([]float64, n)}
 	}
 	return []*move{m}, nil
+}
+
+// checkGradient refuses a target on which the named sampler would be too slow.
+func checkGradient(name string, at place) error {
+	if at.chain.model.Gradient == nil && at.size() > maxDifferenced {
+		return fmt.Errorf("mcmc: %s needs a gradient, and finite differences in %d dimensions (more than %d) would be too slow; give Bayes the misfit's gradient, or use PCN", name, at.size(), maxDifferenced)
+	}
+	return nil
 }
 
 type hamilton struct {

@@ -54,13 +54,18 @@ func newMove(name string, k kernel, at place, steps int, stepSize float64, t tun
 	return m, nil
 }
 
+// untunedMove returns a move that has no step size.
+func untunedMove(name string, k kernel, at place) *move {
+	return &move{kernel: k, span: at.span, name: name + at.label, steps: 1, warmupSteps: 1}
+}
+
 func (m *move) take(c *chain, warmup bool) {
 	m.begin(c, m)
 	steps := m.steps
 	if warmup {
 		steps = m.warmupSteps
 	}
-	for i := 0; i < steps && c.ctx.Err() == nil; i++ {
+	for i := 0; i < steps && c.running(); i++ {
 		probability, accepted := m.step(c, m)
 		m.Proposed++
 		if accepted {
@@ -87,6 +92,11 @@ func (m *move) endWarmup() {
 }
 
 func (m *move) followsGradient() bool {
-	_, ok := m.kernel.(*hamilton)
-	return ok
+	switch k := m.kernel.(type) {
+	case *hamilton:
+		return true
+	case *crankNicolson:
+		return k.Kicks > 0
+	}
+	return false
 }

@@ -30,6 +30,11 @@ func Sample(ctx context.Context, target Target, sampler Sampler, run Run) (*Chai
 		if err := ctx.Err(); err != nil {
 			return s.result(max(done-s.run.Warmup, 0)), err
 		}
+		for _, c := range s.chains {
+			if c.err != nil {
+				return nil, c.err
+			}
+		}
 		bar.Add((end - done) * len(s.chains))
 		if done = end; time.Since(began) < roundTime/2 {
 			round *= 2
@@ -141,8 +146,8 @@ func newRows(n, width int) [][]float64 {
 // advance runs one chain over the given draws, counted from the warm-up's first.
 func (s *sampling) advance(index, from, to int) {
 	c := s.chains[index]
-	for t := from; t < to && c.ctx.Err() == nil; t++ {
-		for i := 0; i < s.run.Thin && c.ctx.Err() == nil; i++ {
+	for t := from; t < to && c.running(); t++ {
+		for i := 0; i < s.run.Thin && c.running(); i++ {
 			c.sweep(t < s.run.Warmup)
 		}
 		if t >= s.run.Warmup {

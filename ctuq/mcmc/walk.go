@@ -1,14 +1,10 @@
 package mcmc
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // PCN is the preconditioned Crank–Nicolson sampler (Cotter, Roberts, Stuart and
@@ -25,72 +21,92 @@ type PCN struct {
 	// About, if not nil, takes the prior's place in the proposal. The nearer it is
 	// to the posterior, the larger β can be. The draws stay exact.
 	About *Gaussian
-}
 
-// A Gaussian approximates the posterior of the coordinates that a sampler moves.
-type Gaussian struct {
-	Mean      []float64
-	Precision mat.Symmetric // the inverse of the covariance
+	// Kicks is how often the gradient steers each step, as in [Rotation]. With
+	// any, β is tuned to accept 65%.
+	Kicks int
 }
 
 func (p PCN) moves(at place) ([]*move, error) {
-	k := &crankNicolson{white: make([]float64, at.size()), proposed: make([]float64, at.size())}
+	if p.Kicks < 0 || p.Kicks > maxSteps {
+		return nil, fmt.Errorf("mcmc: PCN has %d Kicks; want 1 to %d, or leave it out", p.Kicks, maxSteps)
+	}
+	k := &crankNicolson{chain: at.chain, span: at.span, white: make([]float64, at.size())}
+	k.Rotation = Rotation{Kicks: p.Kicks, Misfit: k.misfit, Gradient: k.gradient}
 	if p.About != nil {
 		var err error
-		if k.factor, err = p.About.factorize(at.size()); err != nil {
+		if k.about, err = p.About.factorize(at.size()); err != nil {
 			return nil, err
 		}
-		k.mean = p.About.Mean
 	}
-	m, err := newMove("PCN", k, at, p.Steps, p.StepSize, tuner{rate: 0.25, first: 0.5, largest: 1})
+	t := tuner{rate: 0.25, first: 0.5, largest: 1}
+	if p.Kicks > 0 {
+		if err := checkGradient("PCN with Kicks", at); err != nil {
+			return nil, err
+		}
+		t.rate, k.slope = 0.65, make([]float64, len(at.chain.x))
+	}
+	m, err := newMove("PCN", k, at, p.Steps, p.StepSize, t)
 	return []*move{m}, err
 }
 
-// factorize returns the upper Cholesky factor of the precision.
-func (g *Gaussian) factorize(size int) (blas64.Triangular, error) {
-	if g.Precision == nil || g.Precision.SymmetricDim() != size || len(g.Mean) != size {
-		return blas64.Triangular{}, fmt.Errorf("mcmc: PCN moves %d coordinates, so About needs %[1]d means (it has %d) and a %[1]d × %[1]d precision", size, len(g.Mean))
-	}
-	var cholesky mat.Cholesky
-	if !finite(floats.Sum(g.Mean)) || !cholesky.Factorize(g.Precision) {
-		return blas64.Triangular{}, errors.New("mcmc: About needs a finite mean and a positive definite precision")
-	}
-	var u mat.TriDense
-	cholesky.UTo(&u)
-	return u.RawTriangular(), nil
-}
-
-// crankNicolson steps in the coordinates factor·(x − mean), in which the Gaussian
-// that it preserves is standard.
+// crankNicolson rotates in the white coordinates of the Gaussian that it preserves.
+// There the misfit is all of the posterior that this Gaussian leaves out.
 type crankNicolson struct {
-	mean            []float64 // nil for the prior
-	factor          blas64.Triangular
-	white, proposed []float64
+	Rotation
+	span
+	chain        *chain
+	about        *factored // nil for the standard normal
+	white, slope []float64
+	here         float64 // the rotation's misfit at white
+	proposed     float64 // the model's misfit at the proposal
 }
 
-func (k *crankNicolson) begin(c *chain, m *move) {
-	copy(k.white, m.of(c.x))
-	if k.mean != nil {
-		floats.Sub(k.white, k.mean)
-		blas64.Trmv(blas.NoTrans, k.factor, blas64.Vector{N: m.size(), Inc: 1, Data: k.white})
+func (k *crankNicolson) begin(c *chain, _ *move) {
+	copy(k.white, k.of(c.x))
+	if k.about != nil {
+		k.about.whiten(k.white, k.of(c.x))
 	}
+	k.here = c.misfit + c.priorEnergy(k.span, c.x) - floats.Dot(k.white, k.white)/2
 }
 
-func (k *crankNicolson) step(c *chain, m *move) (float64, bool) {
-	keep, next, growth := math.Sqrt(1-m.StepSize*m.StepSize), m.of(c.next), 0.0
-	for i, w := range k.white {
-		v := keep*w + m.StepSize*c.rng.NormFloat64()
-		k.proposed[i], next[i] = v, v
-		growth += v*v - w*w
+// propose puts z in the chain's proposal, and returns the prior's part of the misfit.
+func (k *crankNicolson) propose(z []float64) float64 {
+	if next := k.of(k.chain.next); k.about != nil {
+		k.about.Apply(next, z)
+	} else {
+		copy(next, z)
 	}
-	if k.mean != nil {
-		blas64.Trsv(blas.NoTrans, k.factor, blas64.Vector{N: len(next), Inc: 1, Data: next})
-		floats.Add(next, k.mean)
+	return k.chain.priorEnergy(k.span, k.chain.next) - floats.Dot(z, z)/2
+}
+
+func (k *crankNicolson) misfit(z []float64) float64 {
+	prior := k.propose(z)
+	if !finite(prior) {
+		return math.Inf(1)
 	}
-	probability, accepted := c.metropolis(m.span, growth/2)
-	if accepted {
-		k.white, k.proposed = k.proposed, k.white
+	k.proposed = k.chain.evaluate()
+	return k.proposed + prior
+}
+
+func (k *crankNicolson) gradient(dst, z []float64) float64 {
+	if !finite(k.propose(z)) {
+		return math.Inf(1)
 	}
+	misfit := k.chain.posteriorGradient(k.slope, k.span)
+	if k.about != nil {
+		k.about.Adjoint(dst, k.of(k.slope))
+	} else {
+		copy(dst, k.of(k.slope))
+	}
+	floats.Sub(dst, z)
+	return misfit
+}
+
+func (k *crankNicolson) step(c *chain, m *move) (probability float64, accepted bool) {
+	k.Angle = math.Asin(m.StepSize)
+	k.here, probability, accepted = k.Step(k.white, k.here, c.rng)
+	c.conclude(k.span, k.proposed, accepted)
 	return probability, accepted
 }
 
