@@ -10,10 +10,15 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
+// syncFile is replaced by tests, which cannot cut the power.
+var syncFile = (*os.File).Sync
+
 // Write replaces the file at path with what fill writes. If anything fails, an
-// earlier file at path is left as it was. A device or pipe is written directly.
+// earlier file at path is left as it was, and after a power cut path holds the one
+// or the other. A device or pipe is written directly.
 func Write(path string, fill func(io.Writer) error) error {
 	err := write(path, fill)
 	if err == nil {
@@ -52,6 +57,10 @@ func write(path string, fill func(io.Writer) error) error {
 		return err
 	}
 	if err := w.Flush(); err != nil {
+		return err
+	}
+	// A rename may reach the disk before the contents do. Some file systems cannot sync.
+	if err := syncFile(f); err != nil && !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
 		return err
 	}
 	if err := f.Close(); err != nil {
