@@ -30,6 +30,12 @@ class Need:
             self.missing(f"needs {name} below CTUQ_DATA")
         return Path(root, name)
 
+    def data_of(self, code: str) -> None:
+        """Ask for the public scans that Go code loads, which it would otherwise download."""
+        for call, name in {"Lotus(": "lotus", "Disc(": "htc2022"}.items():
+            if call in code:
+                self.data(name)
+
 
 @pytest.fixture(scope="session")
 def need() -> Need:

@@ -27,8 +27,6 @@ NOT_CODE = {"text", "json", "csv", "toml", "yaml"}
 BLOCK = re.compile(
     r"^(?: *<!-- (?P<mark>.*?) -->\n)?(?P<indent> *)```(?P<language>.*)\n(?P<code>(?s:.*?))^ *```$", re.M
 )
-# The public scans that a snippet may ask for, and where they lie below CTUQ_DATA.
-MEASURED = {"Lotus(": "lotus", "Disc(": "htc2022"}
 TIMEOUT = 300
 
 
@@ -136,9 +134,7 @@ def folder(tmp_path, monkeypatch, need):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_snippets_run(page, folder, need):
     blocks = snippets(page.read_text("utf-8"))
-    for call, data in MEASURED.items():
-        if any(call in block.code and not block.mark for block in blocks):
-            need.data(data)
+    need.data_of("".join(block.code for block in blocks if not block.mark))
     found = faults(blocks, folder)
     assert not found, os.linesep.join(found)
 

@@ -68,10 +68,7 @@ def test_is_stored_with_its_outputs(name):
 @pytest.fixture
 def folder(tmp_path, need, name):
     """A copy of the notebook's folder, as a user has one."""
-    code = "".join(cell.source for cell in read(HERE / name).cells if cell.cell_type == "code")
-    for call, data in {"Lotus(ctx": "lotus", "Disc(ctx": "htc2022"}.items():
-        if call in code:
-            need.data(data)  # or it would download them
+    need.data_of("".join(cell.source for cell in read(HERE / name).cells if cell.cell_type == "code"))
     return (shutil.copytree(HERE, tmp_path / "tutorials") / name).parent
 
 
