@@ -13,6 +13,19 @@ type Result struct {
 	Outside    Estimate   // the attenuation around the inclusions
 	Noise      float64    // the standard deviation of the readings' noise
 
+	// Candidates are the boundaries whose Presence is under a half, the likeliest first.
+	Candidates []Boundary
+	// Porosity is the share of the host's area that pores take, each counted as often as
+	// it is there. It is nil without a host.
+	Porosity *Estimate
+	// DetectionLimit is the diameter from which a round, empty pore is found 9 times
+	// in 10 in this scan. It is 0 where there is no material to hold one.
+	DetectionLimit float64
+	// Instrument is what the scan showed of the instrument.
+	Instrument tomo.Instrument
+	// Rivals are other sets of boundaries that fit about as well, as over a short arc.
+	Rivals []Rival
+
 	Warnings []string // reasons not to trust the result, with what to try
 	Notes    []string // what was assumed or learned
 
@@ -20,9 +33,29 @@ type Result struct {
 	Residuals []float64  // Scan.Data less the fitted model
 }
 
-// A Boundary is a closed curve with its uncertainty, as distances from the
-// fixed point Center along evenly spaced rays.
+// A Rival is another explanation of a scan.
+type Rival struct {
+	Share  float64           // the weight that it has beside the result's own boundaries, which have the rest
+	Shapes []shape.Inclusion // its regions, the host among them, each after those around it
+}
+
+// The values of Boundary.Parent that are no index.
+const (
+	InHost   = -1 // it lies directly in the host
+	NoParent = -2 // no boundary lies around it
+)
+
+// A Boundary is a closed curve with its uncertainty. Curve describes any shape.
+// The fields from Center to Outer give it again as distances along evenly spaced rays.
 type Boundary struct {
+	Curve Curve
+	// Star is false if a ray from Center crosses the curve more than once. The
+	// distances are then those of the farthest crossing, and 0 on a ray that misses.
+	Star     bool
+	Parent   int     // the index of the inclusion directly around it, InHost or NoParent
+	Presence float64 // the probability that it exists
+	Pore     bool    // it holds less than half the attenuation around it
+
 	Center shape.Point
 	Theta  []float64 // the rays' angles in radians, 2πi/len(Theta)
 
@@ -39,6 +72,17 @@ type Boundary struct {
 	Gamma, Amplitude     Estimate // of the Matérn prior on the logarithm of the radius
 
 	Draws [][][]float64 // the distances, indexed by chain, draw and ray
+}
+
+// A Curve is a mean curve with bands, as signed distances along its normals.
+type Curve struct {
+	X, Y             []float64 // counter-clockwise
+	NormalX, NormalY []float64 // unit vectors, outward
+
+	Lower, Upper []float64 // the pointwise band: each point's HPD interval
+	Inner, Outer []float64 // the simultaneous band, which holds whole curves
+
+	Draws [][][]float64 // the distances, indexed by chain, draw and point
 }
 
 // An Estimate is a posterior mean with its HPD interval. All three are equal for
