@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 HERE = Path(__file__).resolve().parent
 
 # The paper's phantom, which is the default of ctuq's.
@@ -84,7 +85,8 @@ class Bench:
 
     @cached_property
     def ctuq(self) -> Path:
-        return self._build("kernel/cmd/ctuq")
+        """The binary that CTUQ_BIN names, or else a fresh build."""
+        return Path(given).resolve() if (given := os.environ.get("CTUQ_BIN")) else self._build("kernel/cmd/ctuq")
 
     @cached_property
     def probe(self) -> Path:

@@ -1,29 +1,26 @@
 """Whole fits of the public scans, with nothing told but the geometry."""
 
-import os
-from pathlib import Path
-
-from harness import Bench, Skipped
-from report import duration, number, table
-
-LOTUS = ["--transpose", "--angles", "0:366", "--fan", "540,630", "--pitch", "0.05", "--axis", "1113.5"]
-
-FITS = {
-    "Lotus root, 90 views over 180°": ("lotus/sinogram.mat", [*LOTUS, "--views", "0:180:2"]),
-    **{
-        f"Disc {name}, 121 views over 60°": (f"htc2022/htc2022_{name}_full.mat", ["--views", "0:121"])
-        for name in ("ta", "tb", "tc", "td")
-    },
-}
+import public
+from harness import Bench
+from report import duration, number, table, times
+from scoring import boundaries
+from tracing import yardstick
 
 
 def measure(bench: Bench) -> str:
-    if not (data := os.environ.get("CTUQ_DATA")):
-        raise Skipped("CTUQ_DATA does not name the folder of the public scans")
-    rows = []
-    for name, (file, flags) in list(FITS.items())[: bench.budget(len(FITS))]:
-        cost, result = bench.fit(Path(data, file).resolve(), *flags, repeats=1)
-        found = result["inclusions"]
-        ess = min((inclusion["ess"] or 0 for inclusion in found), default=0)
-        rows.append([name, duration(cost.seconds), f"{number(cost.memory / 1e6)} MB", str(len(found)), number(ess)])
-    return table(["Scan", "Time", "Peak memory", "Inclusions", "Smallest ESS"], rows)
+    scans = {
+        "Lotus root, 90 views over 180°": public.lotus().views(180, 2),
+        "Rods": public.rods(),
+        **{f"Disc {name}, 121 views over 60°": public.disc(name).views(121) for name in public.DISCS},
+        **{name.capitalize(): public.labelled(name) for name in public.LABELLED},
+    }
+    unit, rows = yardstick(360, 512, bench.budget(3)), []
+    for name, scan in list(scans.items())[: bench.budget(len(scans))]:
+        cost, result = bench.fit(scan.path, *scan.flags, repeats=1)
+        listed = boundaries(result)
+        converged = f"{sum(b.converged for b in listed)} of {len(listed)}"
+        rows.append(
+            [name, duration(cost.seconds), times(cost.seconds / unit), f"{number(cost.memory / 1e6)} MB", converged]
+        )
+    fits = table(["Scan", "Time", "In back-projections", "Peak memory", "Converged"], rows)
+    return f"{fits}\n\nscikit-image's back-projection of 360 × 512 readings takes {duration(unit)}."
