@@ -164,6 +164,7 @@ var ctuqTables = []table{
 	}, []func(Object) any{}},
 	{"ctuq/ctuq/infer", true, []symbol{
 		{"Boundary", (*ctuq_ctuq_infer.Boundary)(nil), false},
+		{"Curve", (*ctuq_ctuq_infer.Curve)(nil), false},
 		{"Estimate", (*ctuq_ctuq_infer.Estimate)(nil), false},
 		{"FindModes", ctuq_ctuq_infer.FindModes, false},
 		{"Fit", ctuq_ctuq_infer.Fit, false},
@@ -178,8 +179,10 @@ var ctuqTables = []table{
 		{"Region", (*ctuq_ctuq_infer.Region)(nil), false},
 		{"Regions", (*ctuq_ctuq_infer.Regions)(nil), false},
 		{"Result", (*ctuq_ctuq_infer.Result)(nil), false},
+		{"Rival", (*ctuq_ctuq_infer.Rival)(nil), false},
 		{"SamplePixels", ctuq_ctuq_infer.SamplePixels, false},
 		{"Score", (*ctuq_ctuq_infer.Score)(nil), false},
+		{"Sizes", (*ctuq_ctuq_infer.Sizes)(nil), false},
 	}, []func(Object) any{}},
 	{"ctuq/ctuq/laplace", true, []symbol{
 		{"Curvature", (*ctuq_ctuq_laplace.Curvature)(nil), false},
@@ -262,6 +265,7 @@ var ctuqTables = []table{
 		{"Fan", (*ctuq_ctuq_tomo.Fan)(nil), false},
 		{"FindAxis", ctuq_ctuq_tomo.FindAxis, false},
 		{"Inconsistencies", ctuq_ctuq_tomo.Inconsistencies, false},
+		{"Instrument", (*ctuq_ctuq_tomo.Instrument)(nil), false},
 		{"Jacobian", (*ctuq_ctuq_tomo.Jacobian)(nil), false},
 		{"NewProjector", ctuq_ctuq_tomo.NewProjector, false},
 		{"NewRasterProjector", ctuq_ctuq_tomo.NewRasterProjector, false},

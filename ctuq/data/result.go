@@ -1,11 +1,14 @@
 package data
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
+	"strconv"
 
 	"ctuq/ctuq/infer"
 	"ctuq/ctuq/internal/array"
@@ -28,34 +31,45 @@ func SaveResult(path string, r *infer.Result) error {
 
 var errNoResult = errors.New("there is no result to save; expected what Fit returns")
 
-// SaveDraws writes a fit's draws as .npz: radius_0, radius_1, ... for the inclusions
-// and host for their host, each indexed by chain, draw and ray.
+// SaveDraws writes a fit's draws as .npz, indexed by chain, draw and point.
+// offset_0, offset_1, ... are the inclusions' distances along their normals, and
+// radius_0, radius_1, ... those along their rays. The host has host_offset and
+// host, and the candidates candidate_offset_0, ... and candidate_radius_0, ...
 func SaveDraws(path string, r *infer.Result) error {
 	if r == nil {
 		return errNoResult
 	}
 	var entries []npy.Entry
-	for name, b := range boundaries(r) {
+	for names, b := range boundaries(r) {
 		if len(b.Draws) > 0 {
-			entries = append(entries, npy.Cube(name, b.Draws))
-		} else if b != r.Host {
+			entries = append(entries, npy.Cube(names.radius, b.Draws))
+		}
+		if len(b.Curve.Draws) > 0 {
+			entries = append(entries, npy.Cube(names.offset, b.Curve.Draws))
+		}
+		if len(b.Draws)+len(b.Curve.Draws) == 0 && b != r.Host {
 			return fmt.Errorf("cannot write %s: the result has no draws; give LoadResult their file too", path)
 		}
 	}
 	return atomicfile.Write(path, func(w io.Writer) error { return npy.WriteArchive(w, entries...) })
 }
 
-// boundaries yields each boundary under the name of its draws.
-func boundaries(r *infer.Result) func(yield func(string, *infer.Boundary) bool) {
-	return func(yield func(string, *infer.Boundary) bool) {
-		for i := range r.Inclusions {
-			if !yield(fmt.Sprintf("radius_%d", i), &r.Inclusions[i]) {
-				return
+// drawNames are the names of a boundary's arrays in the file of draws.
+type drawNames struct{ radius, offset string }
+
+// boundaries yields each boundary under the names of its draws.
+func boundaries(r *infer.Result) iter.Seq2[drawNames, *infer.Boundary] {
+	return func(yield func(drawNames, *infer.Boundary) bool) {
+		list := func(prefix string, list []infer.Boundary) bool {
+			for i := range list {
+				n := strconv.Itoa(i)
+				if !yield(drawNames{prefix + "radius_" + n, prefix + "offset_" + n}, &list[i]) {
+					return false
+				}
 			}
+			return true
 		}
-		if r.Host != nil {
-			yield("host", r.Host)
-		}
+		_ = list("", r.Inclusions) && (r.Host == nil || yield(drawNames{"host", "host_offset"}, r.Host)) && list("candidate_", r.Candidates)
 	}
 }
 
@@ -78,6 +92,7 @@ func LoadResult(path string, draws ...string) (*infer.Result, error) {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
+	r.Complete()
 	return r, nil
 }
 
@@ -109,16 +124,24 @@ func loadDraws(path string, r *infer.Result) error {
 	for _, a := range arrays {
 		byName[a.Name] = a
 	}
-	for name, b := range boundaries(r) {
+	const expected = "expected the draws that were saved with this result"
+	read := func(name string, points int, into *[][][]float64) error {
 		a, ok := byName[name]
-		if !ok && b == r.Host {
-			continue
+		if !ok {
+			return nil
 		}
-		if !ok || len(a.Shape) != 3 || a.Shape[2] != len(b.Theta) {
-			return fmt.Errorf("there is no %s with %d rays; expected the draws that were saved with this result", name, len(b.Theta))
+		if len(a.Shape) != 3 || a.Shape[2] != points {
+			return fmt.Errorf("there is no %s with %d points; %s", name, points, expected)
 		}
-		if b.Draws, err = npy.ReadCube(a); err != nil {
+		*into, err = npy.ReadCube(a)
+		return err
+	}
+	for names, b := range boundaries(r) {
+		if err := cmp.Or(read(names.radius, len(b.Theta), &b.Draws), read(names.offset, len(b.Curve.X), &b.Curve.Draws)); err != nil {
 			return err
+		}
+		if len(b.Draws)+len(b.Curve.Draws) == 0 && b != r.Host {
+			return fmt.Errorf("there is no %s or %s; %s", names.radius, names.offset, expected)
 		}
 	}
 	return nil

@@ -50,7 +50,9 @@ func TestStoredResultIsRead(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(sampleResult(), got, cmpopts.EquateNaNs(), cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{})); diff != "" {
+	want := sampleResult()
+	want.Complete()
+	if diff := cmp.Diff(want, got, cmpopts.EquateNaNs(), cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{})); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -125,6 +127,7 @@ func FuzzResult(f *testing.F) {
 	f.Add(contentOf(f, storedJSON))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if r, err := decodeResult(content); err == nil {
+			r.Complete()
 			if _, err := json.Marshal(storeResult(r)); err != nil || r.String() == "" {
 				t.Errorf("cannot save or show what was read: %v", err)
 			}

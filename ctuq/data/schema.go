@@ -1,12 +1,11 @@
 package data
 
 import (
+	"cmp"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 
 	"ctuq/ctuq/infer"
 	"ctuq/ctuq/internal/array"
@@ -29,26 +28,49 @@ type (
 		Outside    storedEstimate   `json:"outside"`
 		Inclusions []storedBoundary `json:"inclusions"`
 		Host       *storedBoundary  `json:"host,omitempty"`
-		Scan       *storedScan      `json:"scan,omitempty"`
+
+		Candidates     []storedBoundary `json:"candidates"`
+		Porosity       *storedEstimate  `json:"porosity"`
+		DetectionLimit number           `json:"detection_limit"`
+		Detection      storedDetection  `json:"detection"`
+		Sizes          storedSizes      `json:"sizes"`
+		Instrument     storedInstrument `json:"instrument"`
+		Rivals         []storedRival    `json:"rivals"`
+
+		Scan *storedScan `json:"scan,omitempty"`
 	}
 
-	storedBoundary struct {
-		Center      [2]number      `json:"center"`
-		ESS         number         `json:"ess"`
-		RHat        number         `json:"rhat"`
-		Area        storedEstimate `json:"area"`
-		Perimeter   storedEstimate `json:"perimeter"`
-		CentroidX   storedEstimate `json:"centroid_x"`
-		CentroidY   storedEstimate `json:"centroid_y"`
-		Attenuation storedEstimate `json:"attenuation"`
-		Gamma       storedEstimate `json:"gamma"`
-		Amplitude   storedEstimate `json:"amplitude"`
-		Theta       series         `json:"theta"`
-		Mean        series         `json:"mean"`
-		Lower       series         `json:"lower"`
-		Upper       series         `json:"upper"`
-		Inner       series         `json:"simultaneous_lower"`
-		Outer       series         `json:"simultaneous_upper"`
+	storedDetection struct {
+		Diameter    series `json:"diameter"`
+		Probability series `json:"probability"`
+	}
+
+	storedSizes struct {
+		Diameter series           `json:"diameter"`
+		Count    []storedEstimate `json:"count"`
+	}
+
+	storedInstrument struct {
+		Blur      number `json:"blur"`
+		Fringe    number `json:"fringe"`
+		Hardening number `json:"hardening"`
+		Scatter   number `json:"scatter"`
+		Rings     number `json:"rings"`
+		Drift     number `json:"drift"`
+		Photons   number `json:"photons"`
+		Strays    number `json:"strays"`
+	}
+
+	storedRival struct {
+		Share  number        `json:"share"`
+		Shapes []storedShape `json:"shapes"`
+	}
+
+	storedShape struct {
+		Center      [2]number `json:"center"`
+		Attenuation number    `json:"attenuation"`
+		X           series    `json:"x"`
+		Y           series    `json:"y"`
 	}
 
 	storedEstimate struct {
@@ -73,15 +95,25 @@ type (
 )
 
 func storeResult(r *infer.Result) storedResult {
+	in := r.Instrument
 	s := storedResult{
 		Format: resultFormat, Level: number(r.Level), Noise: number(r.Noise), Outside: storeEstimate(r.Outside),
-		Warnings: append([]string{}, r.Warnings...), Notes: append([]string{}, r.Notes...), Inclusions: []storedBoundary{},
-	}
-	for _, b := range r.Inclusions {
-		s.Inclusions = append(s.Inclusions, storeBoundary(b))
+		Warnings: append([]string{}, r.Warnings...), Notes: append([]string{}, r.Notes...),
+		Inclusions: each(r.Inclusions, storeBoundary), Candidates: each(r.Candidates, storeBoundary),
+		DetectionLimit: number(cmp.Or(r.DetectionLimit, math.NaN())),
+		Detection:      storedDetection{r.Detection.Diameter, r.Detection.Probability},
+		Sizes:          storedSizes{r.Sizes.Diameter, each(r.Sizes.Count, storeEstimate)},
+		Instrument: storedInstrument{
+			number(in.Blur), number(in.Fringe), number(in.Hardening), number(in.Scatter),
+			number(in.Rings), number(in.Drift), number(in.Photons), number(in.Strays),
+		},
+		Rivals: each(r.Rivals, storeRival),
 	}
 	if r.Host != nil {
 		s.Host = new(storeBoundary(*r.Host))
+	}
+	if r.Porosity != nil {
+		s.Porosity = new(storeEstimate(*r.Porosity))
 	}
 	if r.Scan != nil {
 		s.Scan = storeScan(r.Scan, r.Residuals)
@@ -90,21 +122,30 @@ func storeResult(r *infer.Result) storedResult {
 }
 
 func (s storedResult) restore() (*infer.Result, error) {
+	in := s.Instrument
 	r := &infer.Result{
 		Level: float64(s.Level), Noise: float64(s.Noise), Outside: s.Outside.restore(),
 		Warnings: append([]string(nil), s.Warnings...), Notes: append([]string(nil), s.Notes...),
+		Inclusions: each(s.Inclusions, storedBoundary.restore), Candidates: each(s.Candidates, storedBoundary.restore),
+		Sizes: infer.Sizes{Diameter: s.Sizes.Diameter, Count: each(s.Sizes.Count, storedEstimate.restore)},
+		Instrument: tomo.Instrument{
+			Blur: float64(in.Blur), Fringe: float64(in.Fringe), Hardening: float64(in.Hardening), Scatter: float64(in.Scatter),
+			Rings: float64(in.Rings), Drift: float64(in.Drift), Photons: float64(in.Photons), Strays: float64(in.Strays),
+		},
+		Rivals: each(s.Rivals, storedRival.restore),
 	}
-	for _, b := range s.Inclusions {
-		r.Inclusions = append(r.Inclusions, b.restore())
+	r.Detection.Diameter, r.Detection.Probability = s.Detection.Diameter, s.Detection.Probability
+	if s.DetectionLimit > 0 {
+		r.DetectionLimit = float64(s.DetectionLimit)
 	}
 	if s.Host != nil && len(s.Host.Theta) > 0 {
 		r.Host = new(s.Host.restore())
 	}
-	for _, b := range boundaries(r) {
-		n := len(b.Theta)
-		if n < 3 || len(b.Mean) != n || len(b.Lower) != n || len(b.Upper) != n || len(b.Inner) != len(b.Outer) || len(b.Inner) != 0 && len(b.Inner) != n {
-			return nil, errors.New("a boundary's theta, mean and bands differ in length or are missing; the file is damaged")
-		}
+	if s.Porosity != nil {
+		r.Porosity = new(s.Porosity.restore())
+	}
+	if err := checkStored(r); err != nil {
+		return nil, fmt.Errorf("%w; the file is damaged", err)
 	}
 	var err error
 	if s.Scan != nil {
@@ -113,25 +154,50 @@ func (s storedResult) restore() (*infer.Result, error) {
 	return r, err
 }
 
-func storeBoundary(b infer.Boundary) storedBoundary {
-	return storedBoundary{
-		Center: [2]number{number(b.Center.X), number(b.Center.Y)}, ESS: number(b.ESS), RHat: number(b.RHat),
-		Area: storeEstimate(b.Area), Perimeter: storeEstimate(b.Perimeter),
-		CentroidX: storeEstimate(b.CentroidX), CentroidY: storeEstimate(b.CentroidY),
-		Attenuation: storeEstimate(b.Attenuation), Gamma: storeEstimate(b.Gamma), Amplitude: storeEstimate(b.Amplitude),
-		Theta: b.Theta, Mean: b.Mean, Lower: b.Lower, Upper: b.Upper, Inner: b.Inner, Outer: b.Outer,
+// checkStored checks that a result's lists agree in length, and that its parents exist.
+func checkStored(r *infer.Result) error {
+	for _, b := range boundaries(r) {
+		if err := checkBoundary(b, len(r.Inclusions)); err != nil {
+			return err
+		}
 	}
+	if len(r.Sizes.Diameter) != len(r.Sizes.Count) || len(r.Detection.Diameter) != len(r.Detection.Probability) {
+		return errors.New("the lists of sizes or of detection differ in length")
+	}
+	for _, rival := range r.Rivals {
+		for _, s := range rival.Shapes {
+			if len(s.Outline.X) != len(s.Outline.Y) {
+				return errors.New("a rival's x and y differ in length")
+			}
+		}
+	}
+	return nil
 }
 
-func (s storedBoundary) restore() infer.Boundary {
-	return infer.Boundary{
-		Center: shape.Point{X: float64(s.Center[0]), Y: float64(s.Center[1])}, ESS: float64(s.ESS), RHat: float64(s.RHat),
-		Area: s.Area.restore(), Perimeter: s.Perimeter.restore(),
-		CentroidX: s.CentroidX.restore(), CentroidY: s.CentroidY.restore(),
-		Attenuation: s.Attenuation.restore(), Gamma: s.Gamma.restore(), Amplitude: s.Amplitude.restore(),
-		Theta: s.Theta, Mean: s.Mean, Lower: s.Lower, Upper: s.Upper, Inner: s.Inner, Outer: s.Outer,
+// each returns f of every item, and is never nil, so that JSON holds a list.
+func each[From, To any](items []From, f func(From) To) []To {
+	mapped := make([]To, len(items))
+	for i, item := range items {
+		mapped[i] = f(item)
 	}
+	return mapped
 }
+
+func storeRival(r infer.Rival) storedRival {
+	return storedRival{number(r.Share), each(r.Shapes, func(s shape.Inclusion) storedShape {
+		return storedShape{storePoint(s.Center), number(s.Attenuation), s.Outline.X, s.Outline.Y}
+	})}
+}
+
+func (s storedRival) restore() infer.Rival {
+	return infer.Rival{Share: float64(s.Share), Shapes: each(s.Shapes, func(s storedShape) shape.Inclusion {
+		return shape.Inclusion{Center: restorePoint(s.Center), Attenuation: float64(s.Attenuation), Outline: shape.Polygon{X: s.X, Y: s.Y}}
+	})}
+}
+
+func storePoint(p shape.Point) [2]number { return [2]number{number(p.X), number(p.Y)} }
+
+func restorePoint(p [2]number) shape.Point { return shape.Point{X: float64(p[0]), Y: float64(p[1])} }
 
 func storeEstimate(e infer.Estimate) storedEstimate {
 	return storedEstimate{number(e.Mean), number(e.Lower), number(e.Upper)}
@@ -191,45 +257,4 @@ func unpack(b []byte) []float64 {
 	values := make([]float64, len(b)/8)
 	array.Type{Kind: array.Float, Size: 8, Order: binary.LittleEndian}.Decode(values, b)
 	return values
-}
-
-// A number is a float64 that JSON holds as null when it is not finite.
-type number float64
-
-func (n number) append(dst []byte) []byte {
-	if !finite(float64(n)) {
-		return append(dst, "null"...)
-	}
-	return strconv.AppendFloat(dst, float64(n), 'g', -1, 64)
-}
-
-func (n number) MarshalJSON() ([]byte, error) { return n.append(nil), nil }
-
-func (n *number) UnmarshalJSON(text []byte) error {
-	*n = number(math.NaN()) // which null leaves as it is
-	return json.Unmarshal(text, (*float64)(n))
-}
-
-// A series is a list of numbers.
-type series []float64
-
-func (s series) MarshalJSON() ([]byte, error) {
-	text := append(make([]byte, 0, 24*len(s)+2), '[')
-	for i, v := range s {
-		if i > 0 {
-			text = append(text, ',')
-		}
-		text = number(v).append(text)
-	}
-	return append(text, ']'), nil
-}
-
-func (s *series) UnmarshalJSON(text []byte) error {
-	var list []number
-	err := json.Unmarshal(text, &list)
-	*s = nil
-	for _, n := range list {
-		*s = append(*s, float64(n))
-	}
-	return err
 }

@@ -50,6 +50,7 @@ func Fit(ctx context.Context, scan *tomo.Scan, options ...Options) (*Result, err
 			return nil, err
 		}
 	}
+	result.nest()
 	p.review(result, found, o)
 	return result, nil
 }

@@ -39,6 +39,7 @@ func newBoundary(center shape.Point, draws [][][]float64, level float64) Boundar
 	}
 	b.simultaneous(level)
 	b.measure(level)
+	b.fromRays()
 	return b
 }
 

@@ -121,6 +121,7 @@ func (p *Posterior) summarize(draws [][][]float64, logRadius *field.Map, level f
 	}
 	m := Mode{Boundary: newBoundary(star.Center(stateOf(mean)), mapDraws(draws, radii), level)}
 	m.Mean = radii(mean)
+	m.fromRays()
 	p.describePrior(&m.Boundary)
 	// Moving a curve to the mean centre keeps its area and perimeter, but not its centroid.
 	centroids := mapDraws(draws, func(draw []float64) []float64 {

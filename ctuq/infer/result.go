@@ -1,6 +1,8 @@
 package infer
 
 import (
+	"slices"
+
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
@@ -21,6 +23,10 @@ type Result struct {
 	// DetectionLimit is the diameter from which a round, empty pore is found 9 times
 	// in 10 in this scan. It is 0 where there is no material to hold one.
 	DetectionLimit float64
+	// Detection is the probability that such a pore is found, against its diameter.
+	Detection struct{ Diameter, Probability []float64 }
+	// Sizes is the distribution of the pores' sizes.
+	Sizes Sizes
 	// Instrument is what the scan showed of the instrument.
 	Instrument tomo.Instrument
 	// Rivals are other sets of boundaries that fit about as well, as over a short arc.
@@ -37,6 +43,13 @@ type Result struct {
 type Rival struct {
 	Share  float64           // the weight that it has beside the result's own boundaries, which have the rest
 	Shapes []shape.Inclusion // its regions, the host among them, each after those around it
+}
+
+// Sizes says how many pores there are of each size. Every draw counts each pore,
+// the candidates too, as often as it is there.
+type Sizes struct {
+	Diameter []float64  // equivalent diameters, ascending
+	Count    []Estimate // the number of pores at least as wide
 }
 
 // The values of Boundary.Parent that are no index.
@@ -71,10 +84,18 @@ type Boundary struct {
 	Attenuation          Estimate
 	Gamma, Amplitude     Estimate // of the Matérn prior on the logarithm of the radius
 
+	// These are measured on the draws of a Result's boundaries, and are NaN if it has none.
+	Diameter        Estimate // of the disc with the same area
+	LargestDiameter Estimate // the greatest distance between two of its points
+	Compactness     Estimate // 4π·area/perimeter², which is 1 for a disc
+	Depth           Estimate // the distance to the surface of the object that holds it; +Inf if none does
+	Gap             Estimate // the distance to the nearest inclusion beside it; +Inf if there is none
+
 	Draws [][][]float64 // the distances, indexed by chain, draw and ray
 }
 
 // A Curve is a mean curve with bands, as signed distances along its normals.
+// Where it was drawn as a star, as by the paper's samplers, the rays are its normals.
 type Curve struct {
 	X, Y             []float64 // counter-clockwise
 	NormalX, NormalY []float64 // unit vectors, outward
@@ -90,4 +111,9 @@ type Curve struct {
 type Estimate struct{ Mean, Lower, Upper float64 }
 
 // Outline returns the mean curve as a polygon.
-func (b Boundary) Outline() shape.Polygon { return shape.Polar(b.Center, b.Mean) }
+func (b Boundary) Outline() shape.Polygon {
+	if len(b.Curve.X) == 0 {
+		return shape.Polar(b.Center, b.Mean)
+	}
+	return shape.Polygon{X: slices.Clone(b.Curve.X), Y: slices.Clone(b.Curve.Y)}
+}
