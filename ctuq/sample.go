@@ -16,7 +16,7 @@ type (
 	//	Show(Matern{Gamma: 2, Tau: 1}, Matern{Gamma: 3, Tau: 10, Dim: 2})
 	Matern = field.Matern
 
-	// Normal is a prior of independent normal unknowns, for [Bayes].
+	// Normal is a prior of normal unknowns: independent, or with the covariance Cov.
 	//
 	//	Normal{Mean: []float64{0, 1}, SD: []float64{10, 2}}
 	Normal = mcmc.Normal
@@ -43,6 +43,23 @@ type (
 	// HMC is the Hamiltonian sampler, the quickest where the misfit has a gradient.
 	HMC = mcmc.HMC
 
+	// NUTS is the no-U-turn sampler: [HMC] that finds the length of each trajectory itself.
+	NUTS = mcmc.NUTS
+
+	// Auto is the best sampler for the posterior, which the chains name.
+	Auto = mcmc.Auto
+
+	// Step is a sampler of your own: a function that moves s.X, and leaves the posterior
+	// unchanged.
+	//
+	//	Step(func(s *mcmc.State) {
+	//		y := []float64{s.X[0] + s.Rand.NormFloat64()}
+	//		if math.Log(s.Rand.Float64()) < s.Cost(s.X)-s.Cost(y) {
+	//			copy(s.X, y)
+	//		}
+	//	})
+	Step = mcmc.Step
+
 	// Gibbs is the paper's sampler, which moves a star's shape and its centre in turn.
 	//
 	//	Gibbs{Shape: PCN{Steps: 20}, Center: RWM{Steps: 20}}
@@ -56,7 +73,8 @@ type (
 	// Within is a sampler that moves the coordinates [From:To] alone, for a [Cycle].
 	Within = mcmc.Within
 
-	// Sampler is any of [PCN], [RWM], [MALA], [HMC], [Gibbs], [Cycle] and [Within].
+	// Sampler is any of [Auto], [PCN], [RWM], [MALA], [HMC], [NUTS], [Gibbs], [Cycle],
+	// [Within] and [Step].
 	Sampler = mcmc.Sampler
 
 	// Run tells [Sample] how long to run, and whether to show the chains as they grow.

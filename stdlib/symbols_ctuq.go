@@ -3,6 +3,7 @@
 package stdlib
 
 import (
+	context "context"
 	ctuq_ctuq "ctuq/ctuq"
 	ctuq_ctuq_data "ctuq/ctuq/data"
 	ctuq_ctuq_diag "ctuq/ctuq/diag"
@@ -21,6 +22,7 @@ var ctuqTables = []table{
 	{"ctuq/ctuq", true, []symbol{
 		{"ACF", ctuq_ctuq.ACF, false},
 		{"ACFPlot", ctuq_ctuq.ACFPlot, false},
+		{"Auto", (*ctuq_ctuq.Auto)(nil), false},
 		{"Bayes", ctuq_ctuq.Bayes, false},
 		{"Blur", ctuq_ctuq.Blur, false},
 		{"BlurImage", ctuq_ctuq.BlurImage, false},
@@ -70,6 +72,7 @@ var ctuqTables = []table{
 		{"Markdown", (*ctuq_ctuq.Markdown)(nil), false},
 		{"Matern", (*ctuq_ctuq.Matern)(nil), false},
 		{"Modes", (*ctuq_ctuq.Modes)(nil), false},
+		{"NUTS", (*ctuq_ctuq.NUTS)(nil), false},
 		{"NewChains", ctuq_ctuq.NewChains, false},
 		{"NewScan", ctuq_ctuq.NewScan, false},
 		{"Normal", (*ctuq_ctuq.Normal)(nil), false},
@@ -107,6 +110,7 @@ var ctuqTables = []table{
 		{"Show", ctuq_ctuq.Show, false},
 		{"Slider", (*ctuq_ctuq.Slider)(nil), false},
 		{"Star", (*ctuq_ctuq.Star)(nil), false},
+		{"Step", (*ctuq_ctuq.Step)(nil), false},
 		{"Table", ctuq_ctuq.Table, false},
 		{"TailESS", ctuq_ctuq.TailESS, false},
 		{"Within", (*ctuq_ctuq.Within)(nil), false},
@@ -197,6 +201,7 @@ var ctuqTables = []table{
 		func(o Object) any { return ctuq_ctuq_laplace_Problem{o} },
 	}},
 	{"ctuq/ctuq/mcmc", true, []symbol{
+		{"Auto", (*ctuq_ctuq_mcmc.Auto)(nil), false},
 		{"Band", (*ctuq_ctuq_mcmc.Band)(nil), false},
 		{"Bayes", ctuq_ctuq_mcmc.Bayes, false},
 		{"Block", (*ctuq_ctuq_mcmc.Block)(nil), false},
@@ -212,9 +217,12 @@ var ctuqTables = []table{
 		{"MALA", (*ctuq_ctuq_mcmc.MALA)(nil), false},
 		{"Model", (*ctuq_ctuq_mcmc.Model)(nil), false},
 		{"Move", (*ctuq_ctuq_mcmc.Move)(nil), false},
+		{"NUTS", (*ctuq_ctuq_mcmc.NUTS)(nil), false},
 		{"New", ctuq_ctuq_mcmc.New, false},
 		{"Normal", (*ctuq_ctuq_mcmc.Normal)(nil), false},
 		{"PCN", (*ctuq_ctuq_mcmc.PCN)(nil), false},
+		{"Plan", (*ctuq_ctuq_mcmc.Plan)(nil), false},
+		{"Planner", (*ctuq_ctuq_mcmc.Planner)(nil), false},
 		{"Predictive", (*ctuq_ctuq_mcmc.Predictive)(nil), false},
 		{"Prior", (*ctuq_ctuq_mcmc.Prior)(nil), false},
 		{"Problem", (*ctuq_ctuq_mcmc.Problem)(nil), false},
@@ -229,6 +237,7 @@ var ctuqTables = []table{
 		{"Target", (*ctuq_ctuq_mcmc.Target)(nil), false},
 		{"Within", (*ctuq_ctuq_mcmc.Within)(nil), false},
 	}, []func(Object) any{
+		func(o Object) any { return ctuq_ctuq_mcmc_Planner{o} },
 		func(o Object) any { return ctuq_ctuq_mcmc_Prior{o} },
 		func(o Object) any { return ctuq_ctuq_mcmc_Target{o} },
 	}},
@@ -293,6 +302,17 @@ func (a ctuq_ctuq_laplace_Problem) Cost(p0 []float64) (r0 float64) {
 }
 func (a ctuq_ctuq_laplace_Problem) Linearize(p0 []float64, p1 []float64) (r0 ctuq_ctuq_laplace.Curvature) {
 	a.Object.Call("Linearize", &p0, &p1, &r0)
+	return
+}
+
+type ctuq_ctuq_mcmc_Planner struct{ Object }
+
+func (a ctuq_ctuq_mcmc_Planner) Plan(p0 context.Context, p1 ctuq_ctuq_mcmc.Sampler) (r0 ctuq_ctuq_mcmc.Plan, r1 error) {
+	a.Object.Call("Plan", &p0, &p1, &r0, &r1)
+	return
+}
+func (a ctuq_ctuq_mcmc_Planner) Problem() (r0 ctuq_ctuq_mcmc.Problem, r1 error) {
+	a.Object.Call("Problem", &r0, &r1)
 	return
 }
 

@@ -34,7 +34,7 @@ func (m Matern) Circle(n int) (*Map, error) {
 	}
 	c := &circle{n: n, amplitude: a}
 	c.scratch.New = func() any { return &circleScratch{fourier.NewFFT(n), make([]complex128, n/2+1)} }
-	return &Map{terms: len(a), points: n, mean: m.Mean, linear: c}, nil
+	return &Map{terms: len(a), points: n, dim: 1, mean: m.Mean, linear: c}, nil
 }
 
 type circle struct {

@@ -36,7 +36,7 @@ func (m Matern) FiniteDifference(n int) (*Map, error) {
 	d := &difference{n: n, solves: int(m.Gamma), factor: factor, cosines: cosines(n)}
 	d.setGains(m, coupling)
 	d.scratch.New = func() any { return new(make([]float64, n*n)) }
-	return &Map{terms: n * n, points: n * n, mean: m.Mean, linear: d}, nil
+	return &Map{terms: n * n, points: n * n, dim: 2, mean: m.Mean, linear: d}, nil
 }
 
 type difference struct {

@@ -11,6 +11,7 @@ import (
 // It is safe for concurrent use, and Apply and Adjoint do not allocate.
 type Map struct {
 	terms, points int
+	dim           int
 	mean          float64
 	linear        linear
 }
@@ -26,6 +27,9 @@ func (f *Map) Terms() int { return f.terms }
 
 // Len returns the number of values.
 func (f *Map) Len() int { return f.points }
+
+// Dim returns 1 for a field on the circle, and 2 for one in the plane.
+func (f *Map) Dim() int { return f.dim }
 
 // Apply fills dst with the field that the coefficients give. It panics unless
 // len(dst) is Len and len(white) is Terms.

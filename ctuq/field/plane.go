@@ -38,7 +38,7 @@ func (m Matern) Plane(n int) (*Map, error) {
 			spectrum: make([]complex128, p.columns*n), row: make([]complex128, n/2+1),
 		}
 	}
-	return &Map{terms: m.Terms, points: n * n, mean: m.Mean, linear: p}, nil
+	return &Map{terms: m.Terms, points: n * n, dim: 2, mean: m.Mean, linear: p}, nil
 }
 
 type wavevector struct{ x, y int32 }

@@ -2,9 +2,7 @@ package mcmc
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"slices"
 )
 
 // A Prior is a map from independent standard normal coefficients to the unknown's
@@ -25,9 +23,14 @@ func Bayes(prior Prior, misfit func(u []float64) float64, gradient func(dst, u [
 	if prior == nil || misfit == nil {
 		return Problem{Err: errors.New("mcmc: the prior or the misfit is nil; Bayes needs both")}
 	}
+	var images map[string]float64
+	if f, ok := prior.(interface{ Dim() int }); ok && f.Dim() == 2 {
+		images = map[string]float64{"u": 1}
+	}
 	return Problem{
 		Blocks: []Block{{Name: "white", Size: prior.Terms()}},
 		Names:  Indexed("u", prior.Len()),
+		Images: images,
 		NewModel: func() Model {
 			u, slope := make([]float64, prior.Len()), make([]float64, prior.Len())
 			m := Model{Report: prior.Apply, Misfit: func(x []float64) float64 {
@@ -47,47 +50,6 @@ func Bayes(prior Prior, misfit func(u []float64) float64, gradient func(dst, u [
 			}
 			return m
 		},
-	}
-}
-
-// Normal is a prior of independent normal unknowns, one for each Mean and SD.
-type Normal struct{ Mean, SD []float64 }
-
-// Prior returns n as a [Prior]. A slice that is left out means zeros or ones.
-func (n Normal) Prior() (Prior, error) {
-	size := max(len(n.Mean), len(n.SD))
-	p := independent{slices.Clone(n.Mean), slices.Clone(n.SD)}
-	if len(n.Mean) == 0 {
-		p.mean = make([]float64, size)
-	}
-	if len(n.SD) == 0 {
-		p.sd = slices.Repeat([]float64{1}, size)
-	}
-	if size == 0 || len(p.mean) != len(p.sd) {
-		return nil, fmt.Errorf("mcmc: a Normal with %d means and %d sds; want one of each for every unknown", len(n.Mean), len(n.SD))
-	}
-	for i, sd := range p.sd {
-		if !(sd > 0) || !finite(sd) || !finite(p.mean[i]) {
-			return nil, fmt.Errorf("mcmc: unknown %d has mean %g and sd %g; want finite numbers and a positive sd", i, p.mean[i], sd)
-		}
-	}
-	return p, nil
-}
-
-type independent struct{ mean, sd []float64 }
-
-func (p independent) Terms() int { return len(p.sd) }
-func (p independent) Len() int   { return len(p.sd) }
-
-func (p independent) Apply(dst, white []float64) {
-	for i, z := range white {
-		dst[i] = p.mean[i] + p.sd[i]*z
-	}
-}
-
-func (p independent) Adjoint(dst, values []float64) {
-	for i, v := range values {
-		dst[i] = p.sd[i] * v
 	}
 }
 

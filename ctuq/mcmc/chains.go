@@ -3,6 +3,7 @@ package mcmc
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -16,6 +17,9 @@ import (
 type Chains struct {
 	Names []string      // one a quantity
 	Draws [][][]float64 // indexed by chain, draw and quantity
+
+	// Images names the arrays that are square images, as in a [Problem].
+	Images map[string]float64
 
 	Target      Target  // what was sampled; nil once loaded, selected or derived
 	Sampler     Sampler // likewise
@@ -40,6 +44,9 @@ type Move struct {
 func (m Move) String() string {
 	n := float64(len(m.Acceptance))
 	if floats.Sum(m.StepSize) == 0 {
+		if floats.Sum(m.Acceptance) == n {
+			return m.Name
+		}
 		return fmt.Sprintf("%s: %.0f%% accepted", m.Name, 100*floats.Sum(m.Acceptance)/n)
 	}
 	return fmt.Sprintf("%s: step size %.2g, %.0f%% accepted", m.Name, floats.Sum(m.StepSize)/n, 100*floats.Sum(m.Acceptance)/n)
@@ -99,6 +106,20 @@ func (c *Chains) Mean() []float64 {
 	return mean
 }
 
+// SD returns the standard deviation of each quantity.
+func (c *Chains) SD() []float64 {
+	mean, sd := c.Mean(), make([]float64, len(c.Names))
+	for _, draw := range c.Pooled() {
+		for i, v := range draw {
+			sd[i] += (v - mean[i]) * (v - mean[i])
+		}
+	}
+	for i, sum := range sd {
+		sd[i] = math.Sqrt(sum / float64(len(c.Draws)*c.Len()-1))
+	}
+	return sd
+}
+
 // Select returns the chains of the named quantities. The name "u" stands for all of
 // u[0], u[1], ...
 func (c *Chains) Select(names ...string) *Chains {
@@ -139,7 +160,7 @@ func (c *Chains) transform(names []string, f func(dst, draw []float64)) *Chains 
 	if err := c.check(); err != nil {
 		return failed(err)
 	}
-	r := &Chains{Names: names, Moves: c.Moves, Evaluations: c.Evaluations, notes: c.notes, warnings: c.warnings}
+	r := &Chains{Names: names, Images: c.Images, Moves: c.Moves, Evaluations: c.Evaluations, notes: c.notes, warnings: c.warnings}
 	for _, chain := range c.Draws {
 		rows := newRows(len(chain), len(names))
 		for t, draw := range chain {

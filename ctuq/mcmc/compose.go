@@ -6,7 +6,7 @@ import (
 )
 
 // A Sampler is a way to move a chain that leaves the posterior unchanged: [PCN],
-// [RWM], [MALA], [HMC], [Gibbs], [Cycle], [Within], or a [Step] of your own.
+// [RWM], [MALA], [HMC], [NUTS], [Auto], [Gibbs], [Cycle], [Within], or a [Step] of your own.
 type Sampler interface {
 	moves(at place) ([]*move, error)
 }

@@ -132,6 +132,7 @@ func TestSamplersMatchClosedForms(t *testing.T) {
 			"MALA":      MALA{Steps: 5},
 			"HMC":       HMC{Steps: 2, StepSize: 0.3},
 			"HMC tuned": HMC{Steps: 2, Leapfrogs: 4},
+			"NUTS":      Cycle{NUTS{}, NUTS{Depth: 2}, NUTS{}},
 			"Cycle":     Cycle{Within{To: 1, Sampler: MALA{Steps: 2}}, Within{From: 1, Sampler: PCN{Steps: 5}}, RWM{Steps: 5}},
 		}
 		if name == "starlike" {
@@ -177,7 +178,7 @@ func TestHPDOfASampledPosterior(t *testing.T) {
 func TestSamplersAreCalibrated(t *testing.T) {
 	const trials, draws = 300, 9
 	forward := func(u []float64) float64 { return u[0] + u[1]*u[1]/2 }
-	for _, sampler := range []Sampler{PCN{Steps: 40}, RWM{Steps: 40}, MALA{Steps: 20}, HMC{Steps: 4}} {
+	for _, sampler := range []Sampler{PCN{Steps: 40}, RWM{Steps: 40}, MALA{Steps: 20}, HMC{Steps: 4}, Cycle{NUTS{}, NUTS{}, NUTS{}}} {
 		rng := rand.New(rand.NewPCG(1, 2))
 		var counts [draws + 1]float64
 		for trial := range uint64(trials) {

@@ -87,21 +87,13 @@ func (k *hamilton) step(c *chain, m *move) (float64, bool) {
 	for i := range k.momentum {
 		k.momentum[i] = c.rng.NormFloat64()
 	}
-	energy := func(x []float64, misfit float64) float64 {
-		return misfit + c.priorEnergy(m.span, x) + floats.Dot(k.momentum, k.momentum)/2
-	}
-	start := energy(c.x, c.misfit)
+	start := k.energy(c, m, c.misfit)
 	count, h := k.trajectory(c, m.StepSize)
 	var misfit, gain float64
 	copy(m.of(k.there), m.of(k.here))
 	for range count {
-		k.kick(c, m, h/2)
-		misfit = math.Inf(1)
-		if k.drift(c, m, h) {
-			misfit = c.gradient(k.there, m.span)
-		}
-		k.kick(c, m, h/2)
-		if gain = energy(c.next, misfit) - start; !(gain < divergence) {
+		misfit = k.leapfrog(c, m, h)
+		if gain = k.energy(c, m, misfit) - start; !(gain < divergence) {
 			if finite(misfit) && count > 1 {
 				m.Divergences++
 			}
@@ -113,6 +105,22 @@ func (k *hamilton) step(c *chain, m *move) (float64, bool) {
 		k.here, k.there = k.there, k.here
 	}
 	return probability, accepted
+}
+
+// energy returns the Hamiltonian at the proposal, whose misfit is given.
+func (k *hamilton) energy(c *chain, m *move, misfit float64) float64 {
+	return misfit + c.priorEnergy(m.span, c.next) + floats.Dot(k.momentum, k.momentum)/2
+}
+
+// leapfrog moves the proposal by one step of size h, and returns its misfit.
+func (k *hamilton) leapfrog(c *chain, m *move, h float64) float64 {
+	k.kick(c, m, h/2)
+	misfit := math.Inf(1)
+	if k.drift(c, m, h) {
+		misfit = c.gradient(k.there, m.span)
+	}
+	k.kick(c, m, h/2)
+	return misfit
 }
 
 // trajectory returns a number of leapfrog steps and their size. Its length is

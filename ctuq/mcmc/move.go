@@ -93,7 +93,7 @@ func (m *move) endWarmup() {
 
 func (m *move) followsGradient() bool {
 	switch k := m.kernel.(type) {
-	case *hamilton:
+	case *hamilton, *noUTurn:
 		return true
 	case *crankNicolson:
 		return k.Kicks > 0

@@ -2,11 +2,12 @@
 //
 // A [Target] is what to sample. Its state is a vector whose prior is standard
 // normal, or uniform on a box, and a misfit, the negative log likelihood, carries
-// the data. [Bayes] makes one from a Gaussian prior and a function.
+// the data. [Bayes] makes one from a Gaussian prior and a function, and a [Density]
+// is one that is given whole.
 //
-// A [Sampler] is a way to move the state: [PCN], [RWM], [MALA] or [HMC], or several
-// of them joined by [Gibbs], [Cycle] and [Within]. A step size that is left out is
-// tuned in the warm-up, and fixed from then on.
+// A [Sampler] is a way to move the state: [PCN], [RWM], [MALA], [HMC], [NUTS] or a [Step]
+// of your own, or several of them joined by [Gibbs], [Cycle] and [Within]. [Auto] chooses
+// one. A step size that is left out is tuned in the warm-up, and fixed from then on.
 //
 // [Sample] runs the chains in parallel. Each has its own random stream, so a seed
 // fixes the draws whatever the number of threads. The [Chains] that come back can
@@ -35,6 +36,9 @@ type Problem struct {
 	// Names label the quantities that Model.Report gives. Without a Report the
 	// state itself is recorded, and they may be left out.
 	Names []string
+	// Images names the arrays among them that are square images, row by row from the
+	// top, each with half the length of its side. Figures draw them so.
+	Images map[string]float64
 	// Start, if not nil, may change a chain's first state x, a draw from the
 	// prior. It is called again until the misfit there is finite.
 	Start func(x []float64, chain int, rng *rand.Rand)

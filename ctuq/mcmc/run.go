@@ -18,7 +18,8 @@ const (
 // NoWarmup is the Warmup of a Run that records a chain from its first state on.
 const NoWarmup = -1
 
-// A Run says how long to sample. The zero value is a good start.
+// A Run says how long to sample. The zero value is a good start. A Model has its
+// own defaults for Draws and Warmup, which suit its sampler.
 type Run struct {
 	Chains int // default 4
 	Draws  int // kept from each chain; default 5000, or fewer if they would pass 128 MB
@@ -42,25 +43,22 @@ type Run struct {
 	Watch func(sofar *Chains) any
 }
 
-// resolve checks r and fills in its defaults, for draws of the given width.
-func (r Run) resolve(sampler Sampler, width int) (Run, error) {
-	if err := r.check(); err != nil {
-		return r, err
-	}
+// resolve fills in the defaults of r, for draws of the given width.
+func (r Run) resolve(plan Plan, width int) (Run, error) {
 	before := 0
 	if r.From != nil {
 		r.Chains, r.Thin, r.Warmup, before = len(r.From.Draws), r.From.resume.Thin, NoWarmup, r.From.Len()
 	}
 	r.Chains, r.Thin = cmp.Or(r.Chains, 4), cmp.Or(r.Thin, 1)
 	perDraw := r.Chains * (width + 3) // with the slice's header
-	r.Draws = cmp.Or(r.Draws, min(5000, max(100, maxValues/8/perDraw)))
+	r.Draws = cmp.Or(r.Draws, min(cmp.Or(plan.Draws, 5000), max(100, maxValues/8/perDraw)))
 	if room := maxValues / perDraw; before+r.Draws > room {
 		return r, fmt.Errorf("mcmc: %d chains of %d draws of %d numbers would take more than 1 GiB; keep at most %d draws, and raise Thin to run longer", r.Chains, before+r.Draws, width, room)
 	}
-	if isGibbs(sampler) {
+	if isGibbs(plan.Sampler) {
 		r.Warmup = cmp.Or(r.Warmup, (gibbsWarmupSweeps+r.Thin-1)/r.Thin)
 	}
-	r.Warmup = max(cmp.Or(r.Warmup, max(1000, r.Draws/2)), 0)
+	r.Warmup = max(cmp.Or(r.Warmup, plan.Warmup, max(1000, r.Draws/2)), 0)
 	return r, nil
 }
 

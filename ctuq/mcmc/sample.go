@@ -1,6 +1,7 @@
 package mcmc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -54,7 +55,9 @@ type sampling struct {
 	target  Target
 	sampler Sampler
 	run     Run
+	plan    Plan
 	names   []string
+	images  map[string]float64
 	chains  []*chain
 	draws   [][][]float64 // with room for the whole run
 	before  int           // draws that came from Run.From
@@ -63,12 +66,19 @@ type sampling struct {
 }
 
 func newSampling(ctx context.Context, target Target, sampler Sampler, run Run) (*sampling, error) {
-	p, err := resolve(target)
+	if err := run.check(); err != nil {
+		return nil, err
+	}
+	plan, err := planOf(ctx, target, sampler, run)
 	if err != nil {
 		return nil, err
 	}
-	s := &sampling{target: target, sampler: sampler, names: p.Names, warnings: slices.Clone(p.Warnings)}
-	if s.run, err = run.resolve(sampler, len(p.Names)); err != nil {
+	p, err := resolve(plan.Target)
+	if err != nil {
+		return nil, err
+	}
+	s := &sampling{target: target, sampler: sampler, plan: plan, names: p.Names, images: p.Images, warnings: slices.Clone(p.Warnings)}
+	if s.run, err = run.resolve(plan, len(p.Names)); err != nil {
 		return nil, err
 	}
 	if p, err = run.starting(p); err != nil {
@@ -92,12 +102,13 @@ func (s *sampling) newChain(ctx context.Context, p Problem, index int, longWarmu
 	if err != nil {
 		return nil, err
 	}
-	if c.moves, err = movesOf(s.sampler, place{span: span{0, len(c.x)}, chain: c, blocks: p.Blocks}); err != nil {
+	if c.moves, err = movesOf(s.plan.Sampler, place{span: span{0, len(c.x)}, chain: c, blocks: p.Blocks}); err != nil {
 		return nil, err
 	}
 	if err := checkCovered(c.moves, len(c.x)); err != nil {
 		return nil, err
 	}
+	c.moves[0].name = cmp.Or(s.plan.Name, c.moves[0].name)
 	if s.run.From != nil {
 		return c, s.run.From.restore(c, index, p.Names)
 	}
@@ -163,7 +174,7 @@ func (s *sampling) advance(index, from, to int) {
 // result returns the chains as far as the given number of new draws.
 func (s *sampling) result(draws int) *Chains {
 	r := &Chains{
-		Names: slices.Clone(s.names), Target: s.target, Sampler: s.sampler,
+		Names: slices.Clone(s.names), Images: s.images, Target: s.target, Sampler: s.sampler,
 		Moves: make([]Move, len(s.chains[0].moves)), notes: s.notes, warnings: slices.Clip(s.warnings),
 	}
 	undefined := 0

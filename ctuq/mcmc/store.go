@@ -34,6 +34,8 @@ type record struct {
 	Notes       []string    `json:"notes,omitempty"`
 	Warnings    []string    `json:"warnings,omitempty"`
 	Resume      *checkpoint `json:"resume,omitempty"`
+
+	Images map[string]float64 `json:"images,omitempty"`
 }
 
 // Save writes the chains as a NumPy .npz file, which ArviZ reads as it is. The
@@ -53,7 +55,7 @@ func (c *Chains) Save(path string) error {
 		}
 		entries = append(entries, c.entry(v))
 	}
-	text, err := json.Marshal(record{c.Moves, c.Evaluations, c.notes, c.warnings, c.resume})
+	text, err := json.Marshal(record{c.Moves, c.Evaluations, c.notes, c.warnings, c.resume, c.Images})
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
@@ -129,6 +131,7 @@ func read(r io.ReaderAt, size int64) (*Chains, error) {
 		return nil, fmt.Errorf("the file is damaged; copy or save it again: %w", err)
 	}
 	c.Moves, c.Evaluations, c.notes, c.warnings, c.resume = saved.Moves, saved.Evaluations, saved.Notes, saved.Warnings, saved.Resume
+	c.Images = saved.Images
 	return c, nil
 }
 

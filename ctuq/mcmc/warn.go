@@ -53,7 +53,7 @@ func moveWarnings(moves []Move) []string {
 			warnings = append(warnings, fmt.Sprintf("%s accepted %.1f%% of its proposals in one chain; lower its StepSize, or leave that out and lengthen the Warmup", m.Name, 100*slices.Min(m.Acceptance)))
 		}
 		if m.Divergences > 0 {
-			warnings = append(warnings, fmt.Sprintf("%d trajectories of %s diverged, so it may miss a narrow part of the posterior; give it a smaller StepSize", m.Divergences, m.Name))
+			warnings = append(warnings, fmt.Sprintf("%d trajectories of %s diverged, so it may miss a narrow part of the posterior; give it a smaller StepSize, or NUTS a higher Acceptance", m.Divergences, m.Name))
 		}
 	}
 	return warnings
