@@ -17,7 +17,7 @@
 // stops a notebook's cell at once; in a compiled program it is kept in
 // Figure.Err, and SVG and Save return it.
 //
-// Pictures have a white ground, so that they read in a dark theme, and the
+// Pictures follow a notebook's light or dark theme, and have the
 // colours of Okabe and Ito, which colour-blind readers can tell apart. Long
 // series and large images are reduced to what the picture can show, so that an
 // SVG stays under about 300 kB.

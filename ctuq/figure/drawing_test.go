@@ -23,6 +23,7 @@ import (
 // paths and tick labels, so that they depend on nothing inside the package.
 type drawing struct {
 	size   int
+	styled bool
 	texts  []label
 	paths  []stroke
 	images []image.Image
@@ -84,7 +85,7 @@ func parse(t tester, data []byte) drawing {
 		}
 		attrs := map[string]string{}
 		for _, a := range start.Attr {
-			if name := a.Name.Local; name == "id" || name == "class" || strings.HasPrefix(name, "on") {
+			if name := a.Name.Local; name == "id" || name == "class" && !strings.HasPrefix(a.Value, "ctuq") || strings.HasPrefix(name, "on") {
 				t.Fatalf("the SVG has the attribute %s", name)
 			}
 			attrs[a.Name.Local] = a.Value
@@ -92,6 +93,11 @@ func parse(t tester, data []byte) drawing {
 		number := func(name string) float64 { v, _ := strconv.ParseFloat(attrs[name], 64); return v }
 		switch start.Name.Local {
 		case "svg":
+		case "style":
+			if d.styled {
+				t.Fatalf("the SVG has a second style sheet")
+			}
+			d.styled = true
 		case "g":
 			group = attrs
 		case "text":

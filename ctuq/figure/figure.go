@@ -113,7 +113,7 @@ func (f *Figure) Legend(names ...string) *Figure {
 			return fmt.Errorf("%d names for %d series; draw the series first", len(names), len(p.keys))
 		}
 		for i, name := range names {
-			p.keys[i].label = name
+			p.keys[i].label, p.keys[i].letter = name, ""
 		}
 		return nil
 	})

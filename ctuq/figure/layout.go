@@ -294,6 +294,11 @@ func (g *gonumPlot) layout(zoom vg.Length) (sheet, error) {
 	b := box{w: 360 * zoom, h: 220, left: 36, right: 4, bottom: 30, top: 16}
 	return sheet{b, func(c draw.Canvas, _ float64) {
 		p := g.plot // Draw changes the axes' ranges
-		p.Draw(draw.Crop(c, -b.left, b.right, -b.bottom, b.top))
+		c = draw.Crop(c, -b.left, b.right, -b.bottom, b.top)
+		inOwnColors(c, func() {
+			c.SetColor(paperColor)
+			c.Fill(c.Path())
+			p.Draw(c)
+		})
 	}}, nil
 }

@@ -3,6 +3,7 @@ package figure
 import (
 	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -10,31 +11,39 @@ import (
 
 // A key is a series' entry in the legend: a patch of colour, a line, a marker, or several of these.
 type key struct {
-	label string
-	style style
-	fill  color.NRGBA
+	label  string
+	letter string // a colour's letter, which is the label if other series have one
+	style  style
+	fill   color.NRGBA
 }
 
 // A legend is keys set in centred rows. It stands below the axes, where it can hide no data.
 type legend struct {
-	rows  [][]key
-	width vg.Length
+	rows    [][]key
+	width   vg.Length
+	onImage bool // its series lie on an image, and keep their colours in a dark page
 }
 
 const (
 	sampleWidth = 16
 	keyGap      = 10
 	maxKeys     = 40
+	// fallback is how much wider than ours a converter's font may be. DejaVu Sans, the usual one, takes 1.15.
+	fallback = 1.2
 )
 
-func (k key) width() vg.Length { return sampleWidth + 4 + tickType.width(k.label) + keyGap }
+func (k key) width() vg.Length { return sampleWidth + 4 + fallback*tickType.width(k.label) + keyGap }
 
 // newLegend sets the keys that have a label in rows no longer than width.
 func newLegend(keys []key, width vg.Length) legend {
 	var labelled []key
+	named := slices.ContainsFunc(keys, func(k key) bool { return k.label != "" })
 	for _, k := range keys {
+		if named && k.label == "" {
+			k.label = k.letter
+		}
 		if k.label != "" {
-			k.label = tickType.shorten(k.label, max(width, 200)-sampleWidth)
+			k.label = tickType.shorten(k.label, (max(width, 200)-sampleWidth)/fallback)
 			labelled = append(labelled, k)
 		}
 	}
@@ -69,14 +78,22 @@ func (l legend) draw(c draw.Canvas, top vg.Point) {
 			at.X -= k.width() / 2
 		}
 		for _, k := range row {
-			k.draw(c, at)
+			if l.onImage {
+				if k.style.color == ink && k.fill.A == 0 {
+					k.fill = paperColor
+				}
+				inOwnColors(c, func() { k.drawSample(c, at) })
+			} else {
+				k.drawSample(c, at)
+			}
+			tickType.write(c, ink, at.Add(vg.Point{X: sampleWidth + 4, Y: -tickType.middle()}), alignLeft, k.label)
 			at.X += k.width()
 		}
 	}
 }
 
-// draw draws the key with the middle of its left edge at the given point.
-func (k key) draw(c draw.Canvas, at vg.Point) {
+// drawSample draws the patch, line and marker with the middle of their left edge at the given point.
+func (k key) drawSample(c draw.Canvas, at vg.Point) {
 	patch := vg.Rectangle{Min: at.Add(vg.Point{Y: -3.5}), Max: at.Add(vg.Point{X: sampleWidth, Y: 3.5})}
 	if k.style.color == paperColor {
 		k.fill = grey
@@ -94,5 +111,4 @@ func (k key) draw(c draw.Canvas, at vg.Point) {
 		k.style.radius = max(k.style.radius, 2)
 		k.style.mark(&c, at.Add(vg.Point{X: sampleWidth / 2}))
 	}
-	tickType.write(c, ink, at.Add(vg.Point{X: sampleWidth + 4, Y: -tickType.middle()}), alignLeft, k.label)
 }

@@ -3,6 +3,7 @@ package figure
 import (
 	"errors"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 	"strings"
@@ -60,6 +61,9 @@ func (p *panel) pick(s style) style {
 		if p.image != nil && p.colors == 0 {
 			p.colors++ // the first colour, a dark blue, is lost on an image
 		}
+		for p.colors < len(cycle)-1 && p.lettered(cycle[p.colors]) {
+			p.colors++
+		}
 		next := cycled(p.colors, 0)
 		p.colors++
 		s.color = next.color
@@ -68,6 +72,11 @@ func (p *panel) pick(s style) style {
 		}
 	}
 	return s
+}
+
+// lettered reports whether a series has taken the colour by a letter that may also name it.
+func (p *panel) lettered(c color.NRGBA) bool {
+	return slices.ContainsFunc(p.keys, func(k key) bool { return k.letter != "" && k.style.color == c })
 }
 
 func (p *panel) setLog(a *axis) error {
@@ -154,6 +163,7 @@ func (p *panel) layout(zoom vg.Length) (sheet, error) {
 	f.heading = titleType.wrap(p.title, f.w+30)
 	f.xText, f.yText = labelType.wrap(p.x.label, f.w+30), labelType.wrap(p.y.label, f.h+30)
 	f.legend = newLegend(p.keys, f.w+30)
+	f.legend.onImage = p.image != nil
 
 	f.xTickRoom, f.yTickRoom = tickLength+2, tickLength+2
 	if !p.x.bare {
@@ -200,14 +210,18 @@ func (f *frame) resize(zoom vg.Length) {
 func (f *frame) draw(c draw.Canvas, detail float64) {
 	v := view{Canvas: c, x: f.xScale, y: f.yScale, detail: detail}
 	v.budget = max(50, int(60000*detail*detail)/max(1, len(f.layers)))
+	layers := func() {
+		for _, l := range f.layers {
+			l.draw(v)
+		}
+	}
 	if f.image != nil {
 		f.image.draw(v)
 		f.bar.draw(c)
+		inOwnColors(c, layers)
 	} else {
 		f.drawGrid(v)
-	}
-	for _, l := range f.layers {
-		l.draw(v)
+		layers()
 	}
 	f.drawAxes(v)
 	middle := c.Center()

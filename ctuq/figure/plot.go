@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -31,7 +32,8 @@ import (
 // A string after a series names it in the legend, unless it is a format: a line
 // ("-", "--", ":", "-."), a marker ("o", ".", "+", "^", "s", "x") and a colour
 // (b, g, r, c, m, y, k, w), or any of these. A colour may also be a word, such as
-// "red". Alone, "x", "y" and "s" are names; Legend gives any other.
+// "red". Alone, "x", "y" and "s" are names. Another colour's letter also names its
+// series if that has no name and others do, or if it is given a second colour.
 func Plot(series ...any) *Figure {
 	series, err := front.Results(series)
 	if err != nil {
@@ -126,8 +128,9 @@ func warningsOf(v any) []string {
 type look struct {
 	labels  []string
 	style   style
-	styled  bool // a line or marker was given
-	colored bool // a colour was given
+	styled  bool   // a line or marker was given
+	colored bool   // a colour was given
+	letter  string // the colour, if it was given as a letter alone
 }
 
 // read takes the strings at the start of args, and returns the rest.
@@ -140,9 +143,16 @@ func (l *look) read(args []any) []any {
 		text := reflect.ValueOf(args[0]).String()
 		if c, ok := namedColor(text); ok && text != "y" && !l.colored {
 			l.style.color, l.colored = c, true
+			if len(text) == 1 {
+				l.letter = text
+			}
+		} else if ok && len(text) > 1 && l.letter != "" && len(l.labels) == 0 {
+			l.style.color, l.labels, l.letter = c, append(l.labels, l.letter), ""
 		} else if s, ok := parseStyle(text); ok && !l.styled {
 			if l.colored && s.color.A == 0 {
 				s.color = l.style.color
+			} else if l.letter != "" && len(l.labels) == 0 {
+				l.labels, l.letter = []string{l.letter}, ""
 			}
 			l.style, l.styled, l.colored = s, true, s.color.A > 0
 		} else {
@@ -290,6 +300,14 @@ func (s series) addTo(p *panel) error {
 	}
 	// Lines that are many, or have one name between them, are one family in one colour.
 	family := len(s.ys) > 1 && (len(s.labels) == 1 || len(s.labels) == 0 && len(s.ys) > len(cycle))
+	// A letter that may be a name leaves its colour to a named series that has it.
+	lettered := s.letter != "" && len(s.labels) == 0 && len(s.ys) == 1
+	rival := func(k key) bool {
+		return k.style.color == s.style.color && cmp.Or(k.label, k.letter, s.letter) != s.letter
+	}
+	if lettered && slices.ContainsFunc(p.keys, rival) {
+		s.style.color.A = 0
+	}
 	var st style
 	for i, y := range s.ys {
 		x := s.x
@@ -310,6 +328,9 @@ func (s series) addTo(p *panel) error {
 		} else {
 			p.add(curve{x, y, st})
 		}
+	}
+	if lettered {
+		p.keys[len(p.keys)-1].letter = s.letter
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
@@ -294,5 +295,38 @@ func BenchmarkMillionPoints(b *testing.B) {
 	z := normals(1_000_000, 1)
 	for b.Loop() {
 		must(Plot(z).SVG())
+	}
+}
+
+func TestAColoursLetterCanNameASeries(t *testing.T) {
+	y := []float64{1, 3, 2}
+	for i, c := range []struct {
+		figure *Figure
+		legend string
+	}{
+		{Plot(y, "a", y, "b", y, "c"), "a b c"},
+		{Plot(y, "b").Plot(y, "total"), "b total"},
+		{Plot(y, "b", "r--"), "b"},
+		{Plot(y, "b", "red"), "b"},
+		{Plot(y, "b", y, "r"), ""},
+		{Plot(y, "data", y, "r-"), "data"},
+		{Plot(y, "data", y, "r").Legend("data", ""), "data"},
+	} {
+		var names []string
+		for _, l := range read(t, c.figure).texts {
+			if unicode.IsLetter(rune(l.text[0])) {
+				names = append(names, l.text)
+			}
+		}
+		if got := strings.Join(names, " "); got != c.legend {
+			t.Errorf("figure %d has the legend %q, want %q", i, got, c.legend)
+		}
+		keys, colors := c.figure.picture.main()[0].keys, map[color.NRGBA]bool{}
+		for _, k := range keys {
+			colors[k.style.color] = true
+		}
+		if len(colors) != len(keys) {
+			t.Errorf("figure %d has %d series in %d colours", i, len(keys), len(colors))
+		}
 	}
 }

@@ -28,16 +28,17 @@ const (
 )
 
 // SVG returns the picture, or nil if the figure has only tables. What goes under
-// it comes from HTML; Save writes both into one file.
+// it comes from HTML; Save writes both into one file. It turns dark in a dark page,
+// where a saved file stays white.
 func (f *Figure) SVG() ([]byte, error) {
 	if f.Err != nil || f.picture == nil {
 		return nil, f.Err
 	}
-	return f.Picture().svg(screenWidth)
+	return f.Picture().svg(screenWidth, darkTheme)
 }
 
 // svg draws the whole figure, to be shown no wider than the limit in points.
-func (f *Figure) svg(limit float64) (data []byte, err error) {
+func (f *Figure) svg(limit float64, dark []svg.Swap) (data []byte, err error) {
 	defer catch(&err)
 	s, err := f.whole()
 	if err != nil {
@@ -48,7 +49,7 @@ func (f *Figure) svg(limit float64) (data []byte, err error) {
 		description = f.picture.describe()
 	}
 	for detail := 1.0; detail > 0.1; detail *= 0.7 {
-		c := svg.New(s.w, s.h, min(1, limit/s.w.Points()), description)
+		c := svg.New(s.w, s.h, min(1, limit/s.w.Points()), description, dark)
 		s.draw(draw.NewCanvas(c, s.w, s.h), detail)
 		if data, err = c.Close(); err != nil || len(data) <= maxSVG {
 			break
@@ -101,7 +102,7 @@ func (f *Figure) Write(w io.Writer, format string) error {
 }
 
 func (f *Figure) writeSVG(w io.Writer) error {
-	data, err := f.svg(math.Inf(1))
+	data, err := f.svg(math.Inf(1), nil)
 	if err == nil {
 		_, err = w.Write(data)
 	}

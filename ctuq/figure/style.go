@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"ctuq/ctuq/figure/internal/svg"
 )
 
 // The colours of Okabe and Ito (2008), and neutral ones.
@@ -23,10 +25,34 @@ var (
 
 	cycle = [...]color.NRGBA{blue, orange, green, vermilion, purple, sky, ink}
 
+	// darkTheme is what changes in a dark page. The other colours read on either ground.
+	darkTheme = []svg.Swap{
+		{Light: paperColor, Dark: color.NRGBA{0x11, 0x11, 0x11, 0xff}},
+		{Light: ink, Dark: color.NRGBA{0xdd, 0xdd, 0xdd, 0xff}},
+		{Light: gridColor, Dark: color.NRGBA{0x30, 0x30, 0x30, 0xff}},
+	}
+
 	dashed  = []vg.Length{4, 2.5}
 	dotted  = []vg.Length{1.2, 2}
 	dashDot = []vg.Length{5, 2, 1.2, 2}
 )
+
+// inOwnColors runs paint with the dark theme off, for what lies on an image or is not ours to recolour.
+func inOwnColors(c draw.Canvas, paint func()) {
+	c.Push()
+	defer c.Pop()
+	fixColors(c)
+	paint()
+}
+
+func fixColors(c vg.Canvas) {
+	switch c := c.(type) {
+	case draw.Canvas: // each crop wraps the canvas once more
+		fixColors(c.Canvas)
+	case *svg.Canvas:
+		c.FixColors()
+	}
+}
 
 // lineWidth is the width of an ordinary series.
 const lineWidth = 1.4

@@ -4,10 +4,13 @@ import (
 	"image/color"
 	"math"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+
+	"ctuq/ctuq/figure/internal/svg"
 )
 
 // A typeSize is the size of a piece of text, in points.
@@ -34,9 +37,16 @@ func (s typeSize) face() font.Face {
 	return font.DefaultCache.Lookup(font.Font{Typeface: plot.DefaultFont.Typeface, Variant: "Sans"}, vg.Length(s))
 }
 
+// width allows a whole em for a character that the font lacks, as Chinese ones take in a viewer's own.
 func (s typeSize) width(text string) vg.Length {
 	face := s.face()
-	return face.Width(text)
+	width := face.Width(text)
+	for _, r := range text {
+		if r > unicode.MaxASCII && !svg.HasGlyph(face, r) {
+			width += vg.Length(s) - face.Width(string(r))
+		}
+	}
+	return width
 }
 
 // leading is the distance between two lines' baselines.

@@ -2,8 +2,8 @@
 //
 // Unlike gonum's vgsvg it keeps an image's pixels sharp, names fallback fonts
 // of the same metrics, and writes paths as small relative integers, which makes
-// a figure about a third of the size. It writes no id, class or style sheet, so
-// any number of its documents can stand in one page.
+// a figure about a third of the size. It writes no id, and a class means the same
+// in each of its documents, so any number of them can stand in one page.
 package svg
 
 import (
@@ -15,6 +15,7 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -32,8 +33,12 @@ type Canvas struct {
 	stack []state
 	body  bytes.Buffer
 	group string // the attributes of the open <g>, if there is one
+	dark  []Swap
 	err   error
 }
+
+// A Swap is a colour, and the one that takes its place in a dark page. Opacity is kept.
+type Swap struct{ Light, Dark color.NRGBA }
 
 type state struct {
 	color  color.NRGBA
@@ -41,21 +46,41 @@ type state struct {
 	dashes []vg.Length
 	offset vg.Length
 	m      matrix // from the user's points to the document's units
+	fixed  bool   // colours are not swapped in a dark page
 }
 
 // New returns a canvas of the given size, which a viewer is to show scaled by zoom.
 // The description is for screen readers.
-func New(width, height vg.Length, zoom float64, description string) *Canvas {
-	c := &Canvas{}
+func New(width, height vg.Length, zoom float64, description string, dark []Swap) *Canvas {
+	c := &Canvas{dark: dark}
 	c.m = matrix{unit, 0, 0, -unit, 0, unit * height.Points()}
 	vg.Initialize(c)
 	w, h := math.Round(unit*width.Points()), math.Round(unit*height.Points())
 	fmt.Fprintf(&c.body, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
-		`width="%.2fpt" height="%.2fpt" viewBox="0 0 %.0f %.0f" style="max-width:100%%;height:auto" `+
+		`width="%.2fpt" height="%.2fpt" viewBox="0 0 %.0f %.0f" class="ctuq" `+
 		`stroke-linejoin="round" xml:space="preserve" role="img" aria-label="%s">`+"\n",
 		zoom*w/unit, zoom*h/unit, w, h, escape(description))
+	// Converters such as CairoSVG skip what is under @media, and would take a height of auto for none.
+	c.body.WriteString("<style>@media screen{svg.ctuq{max-width:100%;height:auto}}")
+	if len(dark) > 0 {
+		c.body.WriteString("@media screen and (prefers-color-scheme:dark){")
+		for _, swap := range dark {
+			for _, what := range []string{"fill", "stroke"} {
+				fmt.Fprintf(&c.body, ".%s{%s:#%s}", class(what, swap.Light), what, hex(swap.Dark))
+			}
+		}
+		c.body.WriteString("}")
+	}
+	c.body.WriteString("</style>\n")
 	return c
 }
+
+// FixColors keeps what is drawn until the next Pop in its own colours, in a dark page too.
+func (c *Canvas) FixColors() { c.fixed = true }
+
+func hex(c color.NRGBA) string { return fmt.Sprintf("%02x%02x%02x", c.R, c.G, c.B) }
+
+func class(what string, c color.NRGBA) string { return "ctuq-" + what + "-" + hex(c) }
 
 // Close ends the document and returns it.
 func (c *Canvas) Close() ([]byte, error) {
@@ -134,7 +159,18 @@ func (c *Canvas) FillString(face font.Face, at vg.Point, text string) {
 		return
 	}
 	c.open(c.paint("fill") + " " + fontAttributes(face.Font))
-	fmt.Fprintf(&c.body, "<text %s>%s</text>\n", c.place(at), escape(text))
+	attrs := c.place(at)
+	// A viewer that lacks the font fits its own into the room that was measured.
+	if !strings.ContainsFunc(text, func(r rune) bool { return !HasGlyph(face, r) }) {
+		attrs += fmt.Sprintf(` textLength="%.0f" lengthAdjust="spacingAndGlyphs"`, unit*face.Width(text).Points())
+	}
+	fmt.Fprintf(&c.body, "<text %s>%s</text>\n", attrs, escape(text))
+}
+
+// HasGlyph reports whether the font can draw r, and so knows its width.
+func HasGlyph(face font.Face, r rune) bool {
+	glyph, err := face.Face.GlyphIndex(nil, r)
+	return err == nil && glyph != 0
 }
 
 // DrawImage implements vg.Canvas.
@@ -168,7 +204,11 @@ func (c *Canvas) open(attrs string) {
 
 // paint returns the attributes that set the "fill" or "stroke" to the current colour.
 func (c *Canvas) paint(what string) string {
-	s := fmt.Sprintf(`%s="#%02x%02x%02x"`, what, c.color.R, c.color.G, c.color.B)
+	s := fmt.Sprintf(`%s="#%s"`, what, hex(c.color))
+	opaque := color.NRGBA{c.color.R, c.color.G, c.color.B, 255}
+	if !c.fixed && slices.ContainsFunc(c.dark, func(swap Swap) bool { return swap.Light == opaque }) {
+		s += ` class="` + class(what, opaque) + `"`
+	}
 	if c.color.A != 255 {
 		s += fmt.Sprintf(` %s-opacity="%.2g"`, what, float64(c.color.A)/255)
 	}
