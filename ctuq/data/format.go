@@ -19,9 +19,10 @@ type Format struct {
 	AngleFile  string    // a file that holds Angles
 	Radians    bool      // all of these are in radians instead
 
-	Pitch float64     // a bin's width at the detector
-	Axis  param.Value // the bin on the rotation axis
-	Fan   tomo.Fan    // zero for parallel beam
+	Pitch  float64     // a bin's width at the detector
+	Axis   param.Value // the bin on the rotation axis
+	Fan    tomo.Fan    // zero for parallel beam
+	Curved bool        // the fan's bins lie on an arc about the source, and Pitch is measured along it
 
 	Transpose bool   // columns are views; otherwise rows are
 	Views     string // the views to use, as a Python slice such as "0:180:2"

@@ -130,7 +130,7 @@ func (l *loader) viewAngles(listed []float64, s sinogram) ([]float64, error) {
 
 // detector returns the geometry, but for the views.
 func (l *loader) detector(bins int) (tomo.Radon, error) {
-	r := tomo.Radon{Bins: bins, Pitch: l.Pitch, Axis: l.Axis, Fan: l.Fan}
+	r := tomo.Radon{Bins: bins, Pitch: l.Pitch, Axis: l.Axis, Fan: l.Fan, Curved: l.Curved}
 	if len(l.source.all) > 1 {
 		l.carriedGeometry(&r)
 	}

@@ -85,6 +85,7 @@ type (
 		Pitch    number     `json:"pitch"`
 		Axis     *number    `json:"axis"`
 		Fan      *[2]number `json:"fan"`
+		Curved   bool       `json:"curved,omitempty"`
 		Angles   series     `json:"angles"`
 		Notes    []string   `json:"notes,omitempty"`
 		Warnings []string   `json:"warnings,omitempty"`
@@ -213,7 +214,7 @@ func storeScan(scan *tomo.Scan, residuals []float64) *storedScan {
 		return nil // no fit comes from such a scan
 	}
 	s := &storedScan{
-		Views: r.Views, Bins: r.Bins, Pitch: number(r.Pitch), Angles: r.Angles,
+		Views: r.Views, Bins: r.Bins, Pitch: number(r.Pitch), Angles: r.Angles, Curved: r.Curved,
 		Notes: scan.Notes, Warnings: scan.Warnings, Data: pack(scan.Data), Residuals: pack(residuals),
 	}
 	if axis, ok := r.Axis.Get(); ok {
@@ -226,7 +227,7 @@ func storeScan(scan *tomo.Scan, residuals []float64) *storedScan {
 }
 
 func (s storedScan) restore() (scan *tomo.Scan, residuals []float64, err error) {
-	r := tomo.Radon{Views: s.Views, Bins: s.Bins, Pitch: float64(s.Pitch), Angles: s.Angles}
+	r := tomo.Radon{Views: s.Views, Bins: s.Bins, Pitch: float64(s.Pitch), Angles: s.Angles, Curved: s.Curved}
 	if s.Axis != nil {
 		r.Axis = param.Known(float64(*s.Axis))
 	}

@@ -90,6 +90,10 @@ func ofRadon(r tomo.Radon) (*Figure, error) {
 		if r.Fan != (tomo.Fan{}) {
 			from = at(r.Angles[0], 0, -source)
 		}
+		if r.Curved {
+			sin, cos := math.Sincos(s / r.Fan.Detector)
+			to = at(r.Angles[0], r.Fan.Detector*sin, r.Fan.Detector*cos-source)
+		}
 		beam, ends = append(beam, from, to, shape.Point{X: math.NaN()}), append(ends, to)
 	}
 	for _, a := range r.Angles {

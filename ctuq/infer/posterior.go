@@ -140,7 +140,7 @@ func (p *Posterior) given(scan *tomo.Scan) (*Posterior, error) {
 		return nil, err
 	}
 	before, _ := p.Scan.Geometry() // checked when p was made
-	if after.Bins != before.Bins || after.Pitch != before.Pitch || after.Axis != before.Axis || after.Fan != before.Fan || !slices.Equal(after.Angles, before.Angles) {
+	if after.Bins != before.Bins || after.Pitch != before.Pitch || after.Axis != before.Axis || after.Fan != before.Fan || after.Curved != before.Curved || !slices.Equal(after.Angles, before.Angles) {
 		return nil, fmt.Errorf("the new scan (%v) differs in geometry from the old (%v); change only its Data", after, before)
 	}
 	q := new(*p)

@@ -133,10 +133,7 @@ func newOrbit(r Radon, data []float64) *orbit {
 
 // fanAngle returns in degrees the angle of a ray to the middle one.
 func (o *orbit) fanAngle(offset float64) float64 {
-	if !o.isFan() {
-		return 0
-	}
-	return math.Atan(offset*o.Pitch/o.Fan.Detector) * 180 / math.Pi
+	return o.slant(offset) * 180 / math.Pi
 }
 
 // around returns the indices in o.views on either side of an angle, and how far

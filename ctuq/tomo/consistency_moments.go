@@ -16,7 +16,8 @@ import (
 // Lengths are in bins.
 type moments struct {
 	bins   int
-	source float64      // from the source to the axis; +Inf in parallel beam
+	source float64 // from the source to the axis; +Inf in parallel beam
+	curved bool
 	angles []float64    // radians
 	rows   [][]float64  // some of the views, with masked readings filled in
 	order  [3][]float64 // each view's moments about the middle of the detector
@@ -29,7 +30,7 @@ type moments struct {
 // newMoments returns nil if the scan has too few views, or nothing in them.
 func newMoments(r Radon, data []float64) *moments {
 	const mostViews, fewestViews, fewestBins = 400, 5, 8
-	m := &moments{bins: r.Bins, source: math.Inf(1)}
+	m := &moments{bins: r.Bins, source: math.Inf(1), curved: r.Curved}
 	if r.isFan() {
 		m.source = r.Fan.Detector / r.Pitch
 	}
@@ -84,6 +85,9 @@ func (m *moments) about(center float64, k int) []float64 {
 		from, to := max(float64(j)-0.5-center, -reach), min(float64(j)+0.5-center, reach)
 		s := (from + to) / 2
 		weights[j] = max(to-from, 0) / math.Sqrt(1+s*s/(m.source*m.source))
+		if m.curved { // as on the flat detector, where the bin is wider by the secant squared
+			weights[j], s = max(to-from, 0)/math.Cos(s/m.source), m.source*math.Tan(s/m.source)
+		}
 		for range k {
 			weights[j] *= s
 		}

@@ -23,17 +23,10 @@ func newCoverage(angles []float64, fan bool) *coverage {
 		period = 360
 	}
 	n := len(angles)
-	c := &coverage{fan: fan, angles: make([]float64, n), share: make([]float64, n)}
-	order := make([]int, n)
-	for i, angle := range angles {
-		order[i], c.angles[i] = i, wrapAngle(angle, period)
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.angles[i], c.angles[j]) })
-	gaps := make([]float64, n)
-	for k, i := range order {
-		gaps[k] = c.angles[order[(k+1)%n]] - c.angles[i]
-	}
-	gaps[n-1] += period
+	c := &coverage{fan: fan, share: make([]float64, n)}
+	var order []int
+	var gaps []float64
+	c.angles, order, gaps = aroundCircle(angles, period)
 	widest := widestStep(gaps)
 	for k, gap := range gaps {
 		if gap > widest {
@@ -44,6 +37,30 @@ func newCoverage(angles []float64, fan bool) *coverage {
 	}
 	c.poolRepeats(order, gaps)
 	return c
+}
+
+// aroundCircle returns the angles wrapped to one period, their order, and the gap after
+// each in that order.
+func aroundCircle(angles []float64, period float64) (places []float64, order []int, gaps []float64) {
+	n := len(angles)
+	places, order, gaps = make([]float64, n), make([]int, n), make([]float64, n)
+	for i, angle := range angles {
+		order[i], places[i] = i, wrapAngle(angle, period)
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(places[i], places[j]) })
+	for k, i := range order {
+		gaps[k] = places[order[(k+1)%n]] - places[i]
+	}
+	gaps[n-1] += period
+	return places, order, gaps
+}
+
+// isWholeTurn reports whether the views go all the way round, however sparsely.
+func isWholeTurn(angles []float64) bool {
+	const fewDropped, sparsest = 10, 90 // degrees
+	_, _, gaps := aroundCircle(angles, 360)
+	widest := slices.Max(gaps)
+	return widest <= fewDropped || widest <= min(widestStep(gaps), sparsest)
 }
 
 // sameAngle is the gap below which two views are repeats of one another.

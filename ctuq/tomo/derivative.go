@@ -45,8 +45,8 @@ func (p *Projector) Jacobian(dst *Jacobian, view int, poly shape.Polygon, dx, dy
 		for k, pc := range c.pieces[e.start:e.end] {
 			first, last := pc.length*(1-pc.middle), pc.length*pc.middle
 			if b.isFan() {
-				first, last = b.fanShares(e, pc)
-				first, last = first*b.secant[e.bin+k], last*b.secant[e.bin+k]
+				first, last = pc.fanShares()
+				first, last = first*b.stretch[e.bin+k], last*b.stretch[e.bin+k]
 			}
 			dst.Values[atFirst+k] += sweptFirst * first
 			dst.Values[atLast+k] += sweptLast * last
@@ -117,7 +117,7 @@ type pull struct{ first, last float64 }
 func (p *Projector) findPulls(poly shape.Polygon, residual []float64) {
 	b := p.beam
 	p.pulls = resize(p.pulls, len(poly.X))
-	if w := vectorWalks(b.isFan()); w.lanes > 0 {
+	if w := vectorWalks(b.layout()); w.lanes > 0 {
 		if step, ok := p.shadow.frame(b, enclose(poly)); ok && p.tracer.divide(poly, step) {
 			p.tracer.pull(p.pulls, w, &p.shadow, b, residual)
 			return
@@ -137,9 +137,9 @@ func (c *cutter) pull(pulls []pull, b *beam, residual []float64) {
 		for k, pc := range c.pieces[e.start:e.end] {
 			first, last := pc.length*(1-pc.middle), pc.length*pc.middle
 			if b.isFan() {
-				first, last = b.fanShares(e, pc)
+				first, last = pc.fanShares()
 			}
-			r := residual[e.bin+k] * b.secant[e.bin+k]
+			r := residual[e.bin+k] * b.stretch[e.bin+k]
 			pulls[i].first += r * first
 			pulls[i].last += r * last
 		}

@@ -61,7 +61,7 @@ func filterViews(b *beam, rows [][]float64, c *coverage, pixel float64) [][]floa
 	for size < 2*b.bins+2*(b.bins/4)+2 {
 		size *= 2
 	}
-	response := rampResponse(size, b.depth(0)/b.scale, pixel)
+	response := rampResponse(size, b.depth(0)/b.scale, pixel, b)
 	slant := make([]float64, b.bins)
 	for j := range slant {
 		slant[j] = math.Atan(b.tangent(float64(j)+0.5)) * 180 / math.Pi
@@ -90,11 +90,14 @@ func filterViews(b *beam, rows [][]float64, c *coverage, pixel float64) [][]floa
 // rampResponse returns the filter's gain at each frequency of a transform of the
 // given size, divided by that size. Transforming the sampled kernel, in place of
 // sampling |frequency|, keeps the image's mean right.
-func rampResponse(size int, pitch, pixel float64) []float64 {
+func rampResponse(size int, pitch, pixel float64, b *beam) []float64 {
 	kernel := make([]float64, size)
 	kernel[0] = 0.25
 	for k := 1; k < size/2; k += 2 {
 		kernel[k] = -1 / (math.Pi * math.Pi * float64(k) * float64(k))
+		if angle := float64(k) / b.scale; b.curved && angle < 3 {
+			kernel[k] *= math.Pow(angle/math.Sin(angle), 2)
+		}
 		kernel[size-k] = kernel[k]
 	}
 	response := make([]float64, size/2+1)
@@ -143,6 +146,9 @@ func backProject(image *shape.Raster, i int, b *beam, filtered [][]float64) {
 				zoom = b.source / (b.source + t)
 			}
 			u := origin + perDepth*zoom*a
+			if b.curved {
+				u, zoom = b.place(a/(b.source+t))+0.5, b.source/math.Hypot(a, b.source+t)
+			}
 			if k := int(u); k >= 0 && k < len(values)-1 {
 				row[j] += zoom * zoom * (values[k] + (u-float64(k))*(values[k+1]-values[k]))
 			}

@@ -28,6 +28,8 @@ func TestFBPRecoversAttenuation(t *testing.T) {
 		"uneven":          {Angles: uneven},
 		"offset axis":     {Views: 120, Bins: 120, Pitch: 0.02, Axis: param.Known(66.3)},
 		"fan":             {Views: 180, Arc: 360, Pitch: 0.043, Fan: fan},
+		"curved":          {Views: 180, Arc: 360, Pitch: 0.03, Fan: Fan{1.5, 2}, Curved: true},
+		"short, curved":   {Angles: steps(300, 1.5, 148), Pitch: 0.041, Fan: fan, Curved: true},
 		"fan, overscan":   {Angles: steps(0, 2, 186), Pitch: 0.043, Fan: fan},
 		"short fan":       {Angles: steps(300, 1.5, 148), Pitch: 0.043, Fan: fan},
 		"short fan, back": {Angles: steps(40, -1.5, 170), Pitch: 0.043, Axis: param.Known(50.2), Fan: fan},

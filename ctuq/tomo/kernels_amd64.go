@@ -6,18 +6,15 @@ import (
 )
 
 // vectorWalks returns the active kernels that walk several views at once.
-func vectorWalks(fan bool) walks {
-	switch level := simd.Active(); {
-	case level == simd.AVX512 && fan:
-		return walks{8, traceFanAVX512, pullFanAVX512}
-	case level == simd.AVX512:
-		return walks{8, traceParallelAVX512, pullParallelAVX512}
-	case level == simd.AVX2 && fan:
-		return walks{4, traceFanAVX2, pullFanAVX2}
-	case level == simd.AVX2:
-		return walks{4, traceParallelAVX2, pullParallelAVX2}
+func vectorWalks(l layout) walks {
+	switch simd.Active() {
+	case simd.AVX512:
+		return [...]walks{{8, traceParallelAVX512, pullParallelAVX512}, {8, traceFanAVX512, pullFanAVX512}, {8, traceCurvedAVX512, pullCurvedAVX512}}[l]
+	case simd.AVX2:
+		return [...]walks{{4, traceParallelAVX2, pullParallelAVX2}, {4, traceFanAVX2, pullFanAVX2}, {4, traceCurvedAVX2, pullCurvedAVX2}}[l]
+	default:
+		return walks{}
 	}
-	return walks{}
 }
 
 func sweep(sum, z []float64, r ramp, offset, gain, weight float64) {
@@ -132,6 +129,12 @@ func traceFanAVX2(values, places, sums []float64, path []shape.Point, cos, sin, 
 func traceFanAVX512(values, places, sums []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
 
 //go:noescape
+func traceCurvedAVX2(values, places, sums []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
+
+//go:noescape
+func traceCurvedAVX512(values, places, sums []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
+
+//go:noescape
 func pullParallelAVX2(pulls, values []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
 
 //go:noescape
@@ -142,6 +145,12 @@ func pullFanAVX2(pulls, values []float64, path []shape.Point, cos, sin, zero []f
 
 //go:noescape
 func pullFanAVX512(pulls, values []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
+
+//go:noescape
+func pullCurvedAVX2(pulls, values []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
+
+//go:noescape
+func pullCurvedAVX512(pulls, values []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
 
 //go:noescape
 func sweepAVX512(sum, z []float64, r ramp, cells, lowest int, offset, gain, weight float64)

@@ -18,7 +18,7 @@ func weightedSpanProducts(residual, weights, values []float64, spans []span) (do
 	return weightedSpanProductsGo(residual, weights, values, spans)
 }
 
-func vectorWalks(bool) walks { return walks{} }
+func vectorWalks(layout) walks { return walks{} }
 
 func sweep(sum, z []float64, r ramp, offset, gain, weight float64) {
 	sweepGo(sum, z, r, offset, gain, weight)

@@ -32,8 +32,12 @@ func TestPolygonKernelsEqualPlainGo(t *testing.T) {
 		poly := wavyStar(rng, center, r.Radius()*rng.Float64(), rapid.IntRange(3, 300).Draw(t, "vertices"))
 		residual, weights := normalValues(rng, r.Views*r.Bins), normalValues(rng, r.Views*r.Bins)
 		p, n := noError(NewProjector(r)), len(poly.X)
-		requireSameAtEveryLevel(t, 1e-12, func() []float64 { return sinogramOf(p, poly) })
-		requireSameAtEveryLevel(t, 1e-10, func() []float64 {
+		arctangent := 0.0 // the kernels' is good to ten digits
+		if r.Curved {
+			arctangent = 1e-10 * r.Fan.Source * float64(r.Bins)
+		}
+		requireSameAtEveryLevel(t, 1e-12+arctangent, func() []float64 { return sinogramOf(p, poly) })
+		requireSameAtEveryLevel(t, 1e-10+100*arctangent, func() []float64 {
 			var s Shadow
 			p.Project(&s, poly)
 			out := make([]float64, 4)
@@ -41,7 +45,7 @@ func TestPolygonKernelsEqualPlainGo(t *testing.T) {
 			out[2], out[3] = s.Products(residual, weights)
 			return out
 		})
-		requireSameAtEveryLevel(t, 1e-8, func() []float64 {
+		requireSameAtEveryLevel(t, 1e-8+100*curveError(r), func() []float64 {
 			g := make([]float64, 2*n)
 			p.Gradient(g[:n], g[n:], poly, residual)
 			return g
@@ -66,7 +70,10 @@ func TestRasterKernelsEqualPlainGo(t *testing.T) {
 var benchmarkBeams = []struct {
 	name  string
 	radon Radon
-}{{"parallel", Radon{}}, {"fan", Radon{Arc: 360, Pitch: 0.042, Fan: Fan{4, 8}}}}
+}{
+	{"parallel", Radon{}}, {"fan", Radon{Arc: 360, Pitch: 0.042, Fan: Fan{4, 8}}},
+	{"curved", Radon{Arc: 360, Pitch: 0.042, Fan: Fan{4, 8}, Curved: true}},
+}
 
 // benchmarkLevels also reports the quickest run, which other processes disturbed least.
 func benchmarkLevels(b *testing.B, name string, run func()) {

@@ -9,8 +9,9 @@ import (
 
 // A Projector computes the sinogram of a polygon of attenuation 1: the length of
 // the rays inside it, averaged across each bin. In parallel beam that is exact to
-// rounding. In fan beam the one approximation is that all the rays of a bin are
-// given the slant of its middle one.
+// rounding. On a flat detector in fan beam the one approximation is that all the rays
+// of a bin are given the slant of its middle one. On a curved one the error is of
+// second order in the angle that a bin spans.
 //
 // Edges may have any length, and the polygon may reach past the detector or behind
 // the source. One that runs clockwise counts as negative. A vertex that is NaN,
@@ -81,8 +82,8 @@ func (p *Projector) AddDisc(dst []float64, center shape.Point, radius, weight fl
 		row := dst[view*b.bins:][:b.bins]
 		var lastOffset, lastArea float64
 		for j := range b.bins + 1 {
-			tangent := b.tangent(float64(j))
-			offset := (b.across(float64(j), t) - a) / math.Sqrt(1+tangent*tangent)
+			tangent := b.borders[j]
+			offset := (b.across(j, t) - a) / math.Sqrt(1+tangent*tangent)
 			area := discArea(offset, radius)
 			if j > 0 && area != lastArea {
 				row[j-1] += weight * (area - lastArea) / (offset - lastOffset)

@@ -22,6 +22,15 @@ func slantError(r Radon, change float64) float64 {
 	return change * r.Pitch / r.Fan.Detector / 12
 }
 
+// curveError is the relative error of taking the distance from the source to change
+// evenly along a straight line across one bin of a curved detector.
+func curveError(r Radon) float64 {
+	if !r.Curved {
+		return 0
+	}
+	return math.Pow(r.Pitch/r.Fan.Detector, 2) / 8
+}
+
 func TestProjectorMatchesEllipse(t *testing.T) {
 	e := testEllipse{0.2, -0.3, 0.45, 0.2, 0.7}
 	eachGeometry(t, func(t *testing.T, r Radon, p *Projector) {
@@ -85,7 +94,7 @@ func TestTracerAgreesWithCutter(t *testing.T) {
 				c.cut(p.beam, view, poly)
 				c.integrate(want[view*r.Bins:][:r.Bins], p.beam)
 			}
-			requireClose(t, "sinogram", sinogramOf(p, poly), want, 1e-8)
+			requireClose(t, "sinogram", sinogramOf(p, poly), want, 1e-8+curveError(r)/10)
 		})
 	})
 }
@@ -149,8 +158,8 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			p.Gradient(gx, gy, poly, residual)
 			for i, got := range denseJacobian(p, poly, dx, dy) {
 				want := finiteDifference(p, poly, i, dx[i], dy[i])
-				requireClose(t, "Jacobian", got, want, 1e-5*(1+floats.Norm(want, math.Inf(1))))
-				requireClose(t, "gradient", []float64{gx[i]*dx[i] + gy[i]*dy[i]}, []float64{floats.Dot(got, residual)}, 1e-7)
+				requireClose(t, "Jacobian", got, want, (1e-5+curveError(r))*(1+floats.Norm(want, math.Inf(1))))
+				requireClose(t, "gradient", []float64{gx[i]*dx[i] + gy[i]*dy[i]}, []float64{floats.Dot(got, residual)}, 1e-7+curveError(r)*floats.Norm(got, 1))
 			}
 		}
 	})

@@ -1,6 +1,7 @@
 package tomo
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -25,8 +26,9 @@ const (
 // views over 180°, and 100 bins across [-1, 1].
 //
 // Bin j lies at s = (j − Axis)·Pitch. In parallel beam s = x cos θ + y sin θ. In
-// fan beam at angle β the source is at Source·(sin β, −cos β) and the flat
-// detector runs along (cos β, sin β). Lengths are in the unit of Pitch.
+// fan beam at angle β the source is at Source·(sin β, −cos β) and a flat
+// detector runs along (cos β, sin β). A curved one is an arc about the source that
+// touches the flat one at s = 0, and s is measured along it. Lengths are in the unit of Pitch.
 type Radon struct {
 	Views  int         // default 100, or len(Angles)
 	Bins   int         // default 100
@@ -35,6 +37,7 @@ type Radon struct {
 	Pitch  float64     // a bin's width at the detector; default 2/Bins
 	Axis   param.Value // the bin on the rotation axis; default (Bins−1)/2
 	Fan    Fan         // zero for parallel beam
+	Curved bool        // the fan's bins lie on an arc about the source
 }
 
 // Fan places the source of a fan beam.
@@ -47,7 +50,7 @@ type Fan struct {
 // included. An Axis that was left out stays so, since a fit may still look for it.
 func (r Radon) Resolve() (Radon, error) {
 	r = r.withDefaults()
-	for _, check := range []func() error{r.checkSize, r.checkAngles, r.checkDetector, r.Fan.check} {
+	for _, check := range []func() error{r.checkSize, r.checkAngles, r.checkDetector, r.Fan.check, r.checkCurve} {
 		if err := check(); err != nil {
 			return Radon{}, err
 		}
@@ -67,11 +70,47 @@ func (r Radon) Resolve() (Radon, error) {
 // every view.
 func (r Radon) Radius() float64 {
 	r = r.withDefaults()
-	s := min(r.origin(), float64(r.Bins)-r.origin()) * r.Pitch
-	if r.isFan() {
-		return r.Fan.Source * s / math.Hypot(s, r.Fan.Detector)
+	near, _ := r.sides()
+	return r.distance(near)
+}
+
+// Reach returns the radius of the disc about the axis in which every line is measured
+// at least once. Over a whole turn, what one side of the detector misses the other sees
+// from behind, so it is set by the longer side. Otherwise it is [Radon.Radius].
+func (r Radon) Reach() float64 {
+	resolved, err := r.Resolve()
+	if err != nil || !isWholeTurn(resolved.Angles) {
+		return r.Radius()
 	}
-	return s
+	_, far := resolved.sides()
+	return resolved.distance(far)
+}
+
+// sides returns how many bins the detector has on its shorter and on its longer side
+// of the axis.
+func (r Radon) sides() (near, far float64) {
+	left, right := r.origin(), float64(r.Bins)-r.origin()
+	return min(left, right), max(left, right)
+}
+
+// slant returns the angle in radians between the central ray and that which meets the
+// detector some bins from it.
+func (r Radon) slant(bins float64) float64 {
+	switch {
+	case !r.isFan():
+		return 0
+	case r.Curved:
+		return bins * r.Pitch / r.Fan.Detector
+	}
+	return math.Atan(bins * r.Pitch / r.Fan.Detector)
+}
+
+// distance returns how far from the axis that ray passes.
+func (r Radon) distance(bins float64) float64 {
+	if r.isFan() {
+		return r.Fan.Source * math.Sin(r.slant(bins))
+	}
+	return bins * r.Pitch
 }
 
 // String describes the geometry in one line.
@@ -84,6 +123,9 @@ func (r Radon) String() string {
 		r.Views, r.Angles[0], r.Angles[r.Views-1], r.Bins, r.Pitch)
 	if axis, known := r.Axis.Get(); known {
 		text += fmt.Sprintf(", axis at bin %.6g", axis)
+	}
+	if r.Curved {
+		text += ", curved detector"
 	}
 	if r.isFan() {
 		return text + fmt.Sprintf(", fan beam (source to axis %.6g, to detector %.6g)", r.Fan.Source, r.Fan.Detector)
@@ -153,6 +195,22 @@ func (r Radon) checkDetector() error {
 	}
 	if origin := r.origin(); !(origin > 0 && origin < float64(r.Bins)) {
 		return fmt.Errorf("the axis is at bin %v, off the detector; expected 0 to %d, or leave it out", r.Axis, r.Bins-1)
+	}
+	return nil
+}
+
+func (r Radon) checkCurve() error {
+	const widest = 85 // degrees; the projectors need the tangent of a ray's slant
+	if !r.Curved {
+		return nil
+	}
+	if !r.isFan() {
+		return errors.New("a curved detector is an arc about the source, but the beam is parallel; give the fan's distances too (--fan)")
+	}
+	_, far := r.sides()
+	if degrees := r.slant(far) * 180 / math.Pi; degrees > widest {
+		return fmt.Errorf("the curved detector reaches %.4g° from the central ray; expected at most %d°, "+
+			"so give the pitch as a length, in the unit of the fan's distances", degrees, widest)
 	}
 	return nil
 }

@@ -1,5 +1,7 @@
 package tomo
 
+import "math"
+
 // rampPadding is how far past the last cell of a ramp vector code may read.
 const rampPadding = 16
 
@@ -60,6 +62,26 @@ func sweepFanGo(sum, z []float64, r ramp, s *sheaf, offset, gain float64) {
 			sum[k] += intercept[i] + slope[i]*x
 		default:
 			sum[k] += below
+		}
+	}
+}
+
+// sweepKnots adds r(offset + gain·k) to sum[k], for a ramp with any knots that rise or
+// fall. It walks along the points and the knots together.
+func sweepKnots(sum []float64, r ramp, knots []float64, offset, gain float64) {
+	cells, intercept, slope := r.parts()
+	sense := math.Copysign(1, knots[cells]-knots[0])
+	k, step := 0, 1
+	if sense*gain < 0 {
+		k, step = len(sum)-1, -1
+	}
+	for cell := -1; k >= 0 && k < len(sum); k += step {
+		x := offset + gain*float64(k)
+		for cell < cells && sense*(x-knots[cell+1]) >= 0 {
+			cell++
+		}
+		if cell >= 0 {
+			sum[k] += intercept[cell] + slope[cell]*x
 		}
 	}
 }

@@ -144,10 +144,13 @@ func (p *RasterProjector) Adjoint(dst, sinogram []float64) {
 func (p *RasterProjector) gather(sum []float64, s *sheaf, l int, r ramp) {
 	offset, gain := s.line(l)
 	start, step := -offset/gain, 1/gain
-	if p.beam.isFan() {
-		sweepFan(sum, p.count[:len(sum)], r, s, start, step)
-	} else {
+	switch p.beam.layout() {
+	case parallelBeam:
 		sweep(sum, p.count[:len(sum)], r, start, step, 1)
+	case flatFan:
+		sweepFan(sum, p.count[:len(sum)], r, s, start, step)
+	case curvedFan:
+		sweepKnots(sum, r, s.z, start, step)
 	}
 }
 

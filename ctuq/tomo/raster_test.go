@@ -46,6 +46,7 @@ func drawGeometry(t *rapid.T) Radon {
 	if rapid.Bool().Draw(t, "fan") {
 		r.Fan.Source = rapid.Float64Range(1, 10).Draw(t, "source")
 		r.Fan.Detector = r.Fan.Source * rapid.Float64Range(1, 3).Draw(t, "magnification")
+		r.Curved = rapid.Bool().Draw(t, "curved") && float64(r.Bins)*r.Pitch < 1.4*r.Fan.Detector
 	}
 	return noError(r.Resolve())
 }

@@ -12,10 +12,12 @@ import (
 
 // testGeometries holds both beams, with and without an axis off the middle.
 var testGeometries = map[string]Radon{
-	"parallel":        {Views: 21, Bins: 60},
-	"parallel offset": {Angles: []float64{-30, 0, 45, 90, 181, 270, 400}, Bins: 71, Pitch: 0.03, Axis: param.Known(38.2)},
-	"fan":             {Views: 19, Arc: 360, Bins: 80, Pitch: 0.05, Fan: Fan{4, 7}},
-	"wide fan offset": {Views: 13, Arc: 360, Bins: 150, Pitch: 0.06, Axis: param.Known(70.7), Fan: Fan{1.6, 3}},
+	"parallel":           {Views: 21, Bins: 60},
+	"parallel offset":    {Angles: []float64{-30, 0, 45, 90, 181, 270, 400}, Bins: 71, Pitch: 0.03, Axis: param.Known(38.2)},
+	"fan":                {Views: 19, Arc: 360, Bins: 80, Pitch: 0.05, Fan: Fan{4, 7}},
+	"wide fan offset":    {Views: 13, Arc: 360, Bins: 150, Pitch: 0.06, Axis: param.Known(70.7), Fan: Fan{1.6, 3}},
+	"curved":             {Views: 19, Arc: 360, Bins: 80, Pitch: 0.05, Fan: Fan{4, 7}, Curved: true},
+	"wide curved offset": {Views: 13, Arc: 360, Bins: 150, Pitch: 0.04, Axis: param.Known(70.7), Fan: Fan{1.6, 3}, Curved: true},
 }
 
 func eachGeometry(t *testing.T, test func(t *testing.T, r Radon, p *Projector)) {
@@ -46,6 +48,9 @@ func rayAt(r Radon, view int, bin float64) testRay {
 		return testRay{s*cos + far*sin, s*sin - far*cos, -sin, cos}
 	}
 	dx, dy := -r.Fan.Detector*sin+s*cos, r.Fan.Detector*cos+s*sin
+	if r.Curved {
+		dx, dy = math.Sincos(s/r.Fan.Detector - r.Angles[view]*math.Pi/180)
+	}
 	return testRay{r.Fan.Source * sin, -r.Fan.Source * cos, dx / math.Hypot(dx, dy), dy / math.Hypot(dx, dy)}
 }
 

@@ -68,9 +68,12 @@ func (s *Shadow) frame(b *beam, c circle) (step float64, ok bool) {
 			return 0, false
 		}
 		tangent := reach / math.Sqrt(nearest*(b.source+reach))
-		extent = tangent * b.scale
+		extent = b.place(tangent) - b.origin
+		if !b.curved {
+			step /= math.Sqrt(1 + tangent*tangent)
+		}
 		// The second bound keeps the series in traceFan good to ten digits.
-		step = nearest * min(step/math.Sqrt(1+tangent*tangent), 1.0/128)
+		step = nearest * min(step, 1.0/128)
 	}
 	if !(extent <= float64(2*b.bins+16) && reach <= maxLength) {
 		return 0, false
@@ -84,6 +87,10 @@ func (s *Shadow) frame(b *beam, c circle) (step float64, ok bool) {
 		half := c.radius
 		if b.isFan() {
 			middle, half = tangents(middle, b.source+t, c.radius)
+		}
+		if b.curved {
+			lo, hi := math.Atan(middle-half), math.Atan(middle+half)
+			middle, half = (lo+hi)/2, (hi-lo)/2
 		}
 		middle, half = origin+middle*b.scale, half*b.scale+margin
 		lo, hi := int(middle-half)-shift, int(middle+half)+1-shift

@@ -21,7 +21,7 @@ type sheaf struct {
 	z                           []float64
 	// length is each bin's path across one line, over the step of z across the bin.
 	length []float64
-	// In fan beam the ray of slope z is border (k0 + k1·z)/(k2 + k3·z).
+	// On a flat detector in fan beam, the ray of slope z is border (k0 + k1·z)/(k2 + k3·z).
 	k0, k1, k2, k3 float64
 }
 

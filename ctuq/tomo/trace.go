@@ -26,7 +26,7 @@ const maxLanes = 8
 // lanes. Without them lanes is 0.
 type walks struct {
 	lanes int
-	// trace is traceParallel or traceFan. It needs room in places and in sums for a
+	// trace is traceParallel, traceFan or traceCurved. It needs room in places and in sums for a
 	// vector at each point of the path.
 	trace func(values, places, sums []float64, path []shape.Point, cos, sin, zero []float64, origin, scale, source float64)
 	// pull adds two vectors to pulls for each step: the means along it of values/depth,
@@ -69,7 +69,7 @@ func (tr *tracer) divide(poly shape.Polygon, step float64) bool {
 
 // trace adds the path's sinogram to dst, which is framed for it.
 func (tr *tracer) trace(dst *Shadow, b *beam) {
-	if w := vectorWalks(b.isFan()); w.lanes > 0 {
+	if w := vectorWalks(b.layout()); w.lanes > 0 {
 		half := w.lanes * len(tr.path)
 		tr.scratch = resize(tr.scratch, 2*half)
 		for view := 0; view < b.views; view += w.lanes {
@@ -77,16 +77,13 @@ func (tr *tracer) trace(dst *Shadow, b *beam) {
 				tr.path, b.cos[view:], b.sin[view:], dst.zero[view:], b.origin, b.scale, b.source)
 		}
 	} else {
-		trace := traceParallel
-		if b.isFan() {
-			trace = traceFan
-		}
+		trace := [...]func([]float64, int, []shape.Point, *beam, int){traceParallel, traceFan, traceCurved}[b.layout()]
 		for view := range b.views {
 			trace(dst.values, int(dst.zero[view]), tr.path, b, view)
 		}
 	}
 	if b.isFan() {
-		scaleSpans(dst.values, b.secant, dst.spans, -0.5)
+		scaleSpans(dst.values, b.stretch, dst.spans, -0.5)
 	}
 }
 
@@ -96,7 +93,7 @@ func (tr *tracer) pull(pulls []pull, w walks, window *Shadow, b *beam, residual 
 	for _, sp := range window.spans {
 		copy(window.values[sp.at:][:sp.n], residual[sp.reading:])
 	}
-	if b.isFan() {
+	if b.layout() == flatFan {
 		scaleSpans(window.values, b.secant, window.spans, 1)
 	}
 	tr.scratch = resize(tr.scratch, 2*w.lanes*len(tr.path))
@@ -169,6 +166,37 @@ func traceFan(values []float64, zero int, path []shape.Point, b *beam, view int)
 			share := d1 * past / (d1*past - d0*(u0-border))
 			rise *= share
 			beyond := past * (2*d1 - rise - rise*rise*(2*w1-share*(w1-w0))*sixth)
+			values[zero+int(bin)] += sum - beyond
+			bin, sum = next, beyond
+		}
+		u0, d0, w0 = u1, d1, w1
+	}
+	values[zero+int(bin)] += sum
+}
+
+// traceCurved is like traceFan, but d is the distance from the
+// source. Were 1/d linear in u, the same series would do. A straight step passes nearer
+// the source than that, by d·δ₀·δ₁/2 at the angles δ₀ and δ₁ from its ends.
+func traceCurved(values []float64, zero int, path []shape.Point, b *beam, view int) {
+	const sixth = 1.0 / 6
+	locate := func(p shape.Point) (u, d float64) {
+		a, t := b.rotate(view, p.X, p.Y)
+		depth := b.source + t
+		return b.place(a / depth), math.Sqrt(a*a + depth*depth)
+	}
+	sag := sixth / (b.scale * b.scale)
+	u0, d0 := locate(path[0])
+	w0, bin, sum := 1/d0, math.Floor(u0), 0.0
+	for _, p := range path[1:] {
+		u1, d1 := locate(p)
+		w1, rise, du := 1/d1, d1-d0, u1-u0
+		sum += du * (d0 + d1 - rise*rise*(w0+w1)*sixth - sag*d1*du*du)
+		if next := math.Floor(u1); next != bin {
+			border := max(bin, next)
+			past := u1 - border
+			share := d1 * past / (d1*past - d0*(u0-border))
+			rise *= share
+			beyond := past * (2*d1 - rise - rise*rise*(2*w1-share*(w1-w0))*sixth - sag*d1*past*(3*du-2*past))
 			values[zero+int(bin)] += sum - beyond
 			bin, sum = next, beyond
 		}

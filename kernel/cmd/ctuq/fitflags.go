@@ -30,6 +30,7 @@ func (f *fitFlags) define(set *pflag.FlagSet) {
 	set.Func("pitch", "a bin's width `P` at the detector, which sets the unit of length (default 2/bins)", positive(&format.Pitch))
 	set.Func("axis", "the bin `C` on the rotation axis (default the middle, unless the views clearly show another)", known(&format.Axis))
 	set.Func("fan", "fan beam: the distances `R,D` from source to axis and from source to detector", f.setFan)
+	set.BoolVar(&format.Curved, "curved", false, "the fan's bins lie on an arc about the source, and the pitch is measured along it")
 	set.StringVar(&format.Views, "views", "", "use only the views `I:J[:STEP]`, as in a Python slice")
 	set.BoolVar(&format.Transpose, "transpose", false, "columns are views; otherwise rows are")
 	set.Func("convention", "the sinogram is from `skimage|astra`", choice(&format.Convention, "skimage", "astra"))

@@ -7,9 +7,11 @@ import "github.com/mmcloughlin/avo/operand"
 func tomoKernels(v *isa) {
 	const walk = "path, cos, sin, zero []float64, origin, scale, source float64)"
 	v.function("traceParallel", "func(values, places, sums, "+walk, v.traceParallel)
-	v.function("traceFan", "func(values, places, sums, "+walk, v.traceFan)
+	v.function("traceFan", "func(values, places, sums, "+walk, func() { v.traceFan(false) })
+	v.function("traceCurved", "func(values, places, sums, "+walk, func() { v.traceFan(true) })
 	v.function("pullParallel", "func(pulls, values, "+walk, v.pullParallel)
-	v.function("pullFan", "func(pulls, values, "+walk, v.pullFan)
+	v.function("pullFan", "func(pulls, values, "+walk, func() { v.pullFan(false) })
+	v.function("pullCurved", "func(pulls, values, "+walk, func() { v.pullFan(true) })
 
 	v.function("addSpans", "func(dst, values []float64, spans []int, weight float64)", v.addSpans)
 	v.function("scaleSpans", "func(values, factors []float64, spans []int, weight float64)", v.scaleSpans)

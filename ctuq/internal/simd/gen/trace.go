@@ -49,10 +49,21 @@ func (w *walker) parallel(x, y vector) vector {
 }
 
 // fan returns a function that gives the point's place on the detector, its depth and
-// the inverse of that.
-func (w *walker) fan() func(ahead int) (u, depth, inverse vector) {
+// the inverse of that. For a curved detector the depth is the distance from the source.
+func (w *walker) fan(curved bool) func(ahead int) (u, depth, inverse vector) {
 	cos, sin := w.keep(w.load(at(w.base("cos")), nil)), w.keep(w.load(at(w.base("sin")), nil))
 	source := w.keep(w.scalar("source"))
+	if curved {
+		scale := w.keep(w.scalar("scale"))
+		return func(ahead int) (u, distance, inverse vector) {
+			x, y := w.xy(ahead)
+			depth, a := w.minus(source, x, sin), w.mul(x, cos)
+			w.addTo(depth, y, cos)
+			w.addTo(a, y, sin)
+			angle, distance, inverse := w.polar(a, depth)
+			return w.plus(w.origin, angle, scale), distance, inverse
+		}
+	}
 	return func(ahead int) (u, depth, inverse vector) {
 		x, y := w.xy(ahead)
 		depth = w.minus(source, x, sin)
@@ -62,6 +73,28 @@ func (w *walker) fan() func(ahead int) (u, depth, inverse vector) {
 		w.addTo(a, y, w.uy)
 		return w.plus(w.origin, a, inverse), depth, inverse
 	}
+}
+
+// polar returns atan(a/depth), which must be within 61°, then the length of (a, depth)
+// and the inverse of that. It overwrites its arguments.
+func (v *isa) polar(a, depth vector) (angle, length, inverse vector) {
+	length = v.mul(a, a)
+	v.addTo(length, depth, depth)
+	v.VSQRTPD(length, length)
+	v.VADDPD(length, depth, depth)
+	inverse = v.div(v.constant(1), v.mul(length, depth))
+	v.VMULPD(length, a, a)
+	v.VMULPD(inverse, a, a) // the tangent of half the angle
+	v.VMULPD(depth, inverse, inverse)
+	return v.mul(a, v.polynomial(v.mul(a, a), doubleArctangent...)), length, inverse
+}
+
+// doubleArctangent is 2·atan(x)/x as a polynomial in x², to ten digits for |x| ≤ 0.6. It
+// interpolates at Chebyshev's points.
+var doubleArctangent = []float64{
+	1.9999999999778884, -0.6666666566974514, 0.3999992541094467,
+	-0.2856926016083338, 0.2219025883449501, -0.1791229187600889,
+	0.1400767654031391, -0.08979799635741939, 0.032365306749898556,
 }
 
 // advance copies each second vector to the one before it.
@@ -183,9 +216,14 @@ func (v *isa) fanShare(border, u0, d0, u1, d1 vector) (share, past vector) {
 	return v.div(after, v.minus(after, d0, v.sub(u0, border))), past
 }
 
-func (v *isa) traceFan() {
+func (v *isa) traceFan(curved bool) {
 	l := v.newWalker().newLedger()
-	locate, sixth := l.fan(), v.keep(v.constant(1.0/6))
+	locate, sixth := l.fan(curved), v.keep(v.constant(1.0/6))
+	var sag op
+	if curved {
+		scale := v.scalar("scale")
+		sag = v.keep(v.div(v.constant(1.0/6), v.mul(scale, scale)))
+	}
 	u0, d0, w0 := locate(0)
 	w0 = v.mul(w0, sixth)
 	bin, sum := v.floor(u0), v.zero()
@@ -199,6 +237,13 @@ func (v *isa) traceFan() {
 		rise = v.mul(rise, share)
 		bend := v.minus(v.add(w1, w1), share, v.sub(w1, w0))
 		beyond := v.mul(past, v.minus(v.sub(v.add(d1, d1), rise), v.mul(rise, rise), bend))
+		if curved {
+			du, sagged := v.sub(u1, u0), v.mul(d1, sag)
+			v.VFNMADD231PD(v.mul(du, du), v.mul(sagged, du), sum)
+			v.VMULPD(v.mul(past, past), sagged, sagged)
+			v.VSUBPD(past, du, past)
+			v.VFNMADD231PD(v.add(v.add(du, past), past), sagged, beyond)
+		}
 		v.advance(u0, u1, d0, d1, w0, w1)
 		u, d, w := locate(1)
 		v.advance(u1, u, d1, d, w1, w)
@@ -282,9 +327,9 @@ func (v *isa) pullParallel() {
 // integral is a series in e, and the first plus e times the second is ∫ r dλ/d0.
 //
 // Each turn locates the point after next, divides for the next step and finishes this one.
-func (v *isa) pullFan() {
+func (v *isa) pullFan(curved bool) {
 	w, pulls := v.newWalker(), v.base("pulls")
-	locate, fetch := w.fan(), w.fetcher()
+	locate, fetch := w.fan(curved), w.fetcher()
 	series := []float64{1.0 / 2, -1.0 / 3, 1.0 / 4, -1.0 / 5, 1.0 / 6}
 	crossing := func(u0, d0, u1, d1 vector) vector {
 		bin, next := v.floor(u0), v.floor(u1)
