@@ -24,7 +24,7 @@ func (s *Session) RunProgram(ctx context.Context, name, code string) error {
 		for _, entry := range entries {
 			entry.Call()
 		}
-		rt.End()
+		rt.EndProgram()
 	})
 	if failure != nil && failure.Kind != rt.Ended {
 		return runError(failure)
@@ -55,7 +55,7 @@ func (s *Session) compileProgram(src *source) ([]*rt.Func, error) {
 	if problems != nil {
 		return nil, compileError(problems...)
 	}
-	entries, err := new(lower.Linker).Lower(&lower.Unit{
+	entries, err := (&lower.Linker{Tier: s.config.Tier}).Lower(&lower.Unit{
 		Fset: s.fset, Package: pkg, Files: files, Info: info, Entries: []string{"init", "main"}, Generic: s.genericSource, Site: s.site,
 	})
 	if err != nil {

@@ -27,11 +27,14 @@ type Config struct {
 	// Background is told of a failure in a goroutine whose cell has ended.
 	// If nil, the failure is printed to standard error.
 	Background func(*Error)
+	// Tier can hold all functions to one tier.
+	Tier rt.Tier
 }
 
 // A Session holds what its cells have defined. Its methods may be called from
 // any goroutine; cells run one at a time.
 type Session struct {
+	config  Config
 	runner  rt.Runner
 	running sync.Mutex // held while a cell runs
 
@@ -51,7 +54,7 @@ type Session struct {
 
 // New returns an empty session.
 func New(config Config) *Session {
-	s := &Session{fset: token.NewFileSet(), pkg: types.NewPackage("main", "main"), outer: new(types.Scope), files: map[*token.File]*file{}}
+	s := &Session{config: config, fset: token.NewFileSet(), pkg: types.NewPackage("main", "main"), outer: new(types.Scope), files: map[*token.File]*file{}}
 	s.importer = stdlib.NewImporter(s.fset)
 	s.runner.Background = func(f *rt.Failure) {
 		if config.Background != nil {
@@ -108,7 +111,7 @@ func (s *Session) Reset() {
 }
 
 func (s *Session) forget() {
-	s.linker, s.definitions, s.fileLimit = new(lower.Linker), map[string]*definition{}, 0
+	s.linker, s.definitions, s.fileLimit = &lower.Linker{Tier: s.config.Tier}, map[string]*definition{}, 0
 	s.sweepFiles()
 }
 

@@ -16,7 +16,7 @@ func (f *function) call(in *ssa.Call) {
 		return
 	}
 	callee, args := f.callee(&in.Call)
-	f.do(rt.CallOf(callee, args, results))
+	f.add(f.code.Call(callee, args, results))
 	if f.Checked != nil && f.Checked(in.Pos()) {
 		f.do(rt.CheckError(results[len(results)-1]))
 	}
@@ -84,7 +84,7 @@ func (f *function) builtinFunction(name string, args []ssa.Value) *rt.Func {
 		wrapper.builtin(name, operands, []rt.Var{wrapper.code.NewVar(intType)}, intType)
 	}
 	fn := new(rt.Func)
-	fn.Define(wrapper.finish())
+	fn.Define(wrapper.code)
 	return fn
 }
 
@@ -96,7 +96,7 @@ func (f *function) builtin(name string, args []operand, results []rt.Var, t *rt.
 	}
 	switch name {
 	case "len":
-		f.do(rt.Len(dst, args[0].typ, args[0].v))
+		f.add(rt.Len(dst, args[0].typ, args[0].v))
 	case "cap":
 		f.do(rt.Cap(dst, args[0].typ, args[0].v))
 	case "append":
@@ -116,7 +116,7 @@ func (f *function) builtin(name string, args []operand, results []rt.Var, t *rt.
 	case "imag":
 		f.do(rt.ComplexPart(dst, t, args[0].v, 1))
 	case "min", "max":
-		f.do(rt.Move(dst, t, args[0].v))
+		f.add(rt.Move(dst, t, args[0].v))
 		for _, arg := range args[1:] {
 			f.do(rt.Extreme(dst, t, dst, arg.v, name == "min"))
 		}
@@ -134,7 +134,7 @@ func (f *function) builtin(name string, args []operand, results []rt.Var, t *rt.
 		f.do(rt.ThisFrame(dst))
 	case "ssa:wrapnilchk":
 		f.do(rt.CheckReceiver(args[0].v, args[0].typ.Elem(), constant.StringVal(args[2].ssa.(*ssa.Const).Value)))
-		f.do(rt.Move(dst, t, args[0].v))
+		f.add(rt.Move(dst, t, args[0].v))
 	default:
 		f.refuse("%s is not supported", name)
 	}

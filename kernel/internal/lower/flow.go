@@ -1,7 +1,6 @@
 package lower
 
 import (
-	"fmt"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -9,7 +8,7 @@ import (
 	"ctuq/kernel/internal/rt"
 )
 
-// maxIfDepth bounds how deeply the text nests.
+// maxIfDepth bounds how deeply branches nest.
 const maxIfDepth = 8
 
 // blocks writes the body. A block that only one other leads to is written in its place
@@ -19,8 +18,7 @@ func (f *function) blocks(fn *ssa.Function) {
 	f.block(fn.Blocks[0], 0)
 	for written := 0; written != len(f.labelled); written++ { // the list grows meanwhile
 		b := f.labelled[written]
-		fmt.Fprintf(&f.text, "b%d:\n", b.Index)
-		f.bare = true
+		f.add(rt.Label(b.Index))
 		f.block(b, 0)
 	}
 }
@@ -47,16 +45,15 @@ func (f *function) goTo(b *ssa.BasicBlock) {
 	if !slices.Contains(f.labelled, b) {
 		f.labelled = append(f.labelled, b)
 	}
-	f.write("goto b%d", b.Index)
+	f.add(rt.Goto(b.Index))
 }
 
 func (f *function) block(b *ssa.BasicBlock, depth int) {
 	instructions := f.inCompilersOrder(b)
 	last := instructions[len(instructions)-1]
-	comparison := f.condition(instructions)
 	for _, in := range instructions {
 		f.locate(in.Pos())
-		if !is[*ssa.If](in) && !is[*ssa.Jump](in) && in != comparison {
+		if !is[*ssa.If](in) && !is[*ssa.Jump](in) {
 			f.instruction(in)
 		}
 	}
@@ -64,30 +61,13 @@ func (f *function) block(b *ssa.BasicBlock, depth int) {
 	case *ssa.Jump:
 		f.jump(b, 0, depth)
 	case *ssa.If:
-		if comparison != nil {
-			f.write("if %s {", f.operation(comparison))
-		} else {
-			f.write("if %s {", f.flat(last.Cond))
-		}
+		f.add(rt.If(f.value(last.Cond)))
 		site := f.site
 		f.jump(b, 0, depth+1)
-		f.write("}")
+		f.add(rt.End())
 		f.site = site
 		f.jump(b, 1, depth)
 	}
-}
-
-// condition returns the comparison that comes just before a block's branch and serves it
-// alone, or nil.
-func (f *function) condition(instructions []ssa.Instruction) *ssa.BinOp {
-	n := len(instructions)
-	if branch, ok := instructions[n-1].(*ssa.If); ok && n > 1 {
-		op, ok := branch.Cond.(*ssa.BinOp)
-		if ok && instructions[n-2] == op && len(users(op)) == 1 && isFlat(f.typeOf(op.X.Type())) {
-			return op
-		}
-	}
-	return nil
 }
 
 // jump goes from b to its nth successor, and gives the φ-nodes there their values.
@@ -97,7 +77,7 @@ func (f *function) jump(b *ssa.BasicBlock, n, depth int) {
 	if n == 1 && to == b.Succs[0] {
 		edge += 1 + slices.Index(to.Preds[edge+1:], b)
 	}
-	var moves []rt.Op
+	var moves []rt.Statement
 	for _, instruction := range to.Instrs {
 		phi, ok := instruction.(*ssa.Phi)
 		if !ok {
@@ -106,7 +86,7 @@ func (f *function) jump(b *ssa.BasicBlock, n, depth int) {
 		t, dst, src := f.typeOf(phi.Type()), f.value(phi), f.value(phi.Edges[edge])
 		if other, ok := f.aliased(phi.Edges[edge]).(*ssa.Phi); ok && other.Block() == to && src != dst {
 			saved := f.code.NewVar(t) // the moves are simultaneous
-			f.do(rt.Move(saved, t, src))
+			f.add(rt.Move(saved, t, src))
 			src = saved
 		}
 		if src != dst {
@@ -114,10 +94,10 @@ func (f *function) jump(b *ssa.BasicBlock, n, depth int) {
 		}
 	}
 	for _, move := range moves {
-		f.do(move)
+		f.add(move)
 	}
 	if f.order[to.Index] <= f.order[b.Index] { // every loop has such an edge
-		f.do(rt.Poll)
+		f.add(rt.Poll())
 	}
 	if len(to.Preds) == 1 && depth <= maxIfDepth {
 		f.block(to, depth)

@@ -1,11 +1,8 @@
 package lower
 
 import (
-	"fmt"
 	"go/token"
-	"reflect"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -22,15 +19,12 @@ type function struct {
 	bounds    []token.Pos // of its statements
 	inEntry   bool        // it is part of an entry, whose variables are in scope only once they are set
 
-	text     strings.Builder
-	pending  []rt.Instruction  // helpers for the next step
 	order    []int             // of the blocks
 	labelled []*ssa.BasicBlock // the targets of gotos, in the order that they are written
-	bare     bool              // a label awaits its statement
 }
 
 func (l *lowering) newFunction(name string) *function {
-	return &function{lowering: l, code: rt.NewCode(name), values: map[ssa.Value][]rt.Var{}, constants: map[constantKey]rt.Var{}}
+	return &function{lowering: l, code: rt.NewCode(name, l.linker.Tier), values: map[ssa.Value][]rt.Var{}, constants: map[constantKey]rt.Var{}}
 }
 
 func (l *lowering) body(fn *ssa.Function) *rt.Code {
@@ -52,12 +46,12 @@ func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	}
 	if fn.Recover != nil {
 		f.code.Recovered = f.code.NewVar(boolType)
-		f.write("if %s {", f.expose(f.code.Recovered, boolType))
+		f.add(rt.If(f.code.Recovered))
 		f.goTo(fn.Recover)
-		f.write("}")
+		f.add(rt.End())
 	}
 	f.blocks(fn)
-	return f.finish()
+	return f.code
 }
 
 // traceName names a function as its author would. The statements of a cell have no name.
@@ -73,12 +67,6 @@ func traceName(fn *ssa.Function) string {
 	return fn.Object().Name()
 }
 
-func (f *function) finish() *rt.Code {
-	f.flush()
-	f.code.Text = f.text.String()
-	return f.code
-}
-
 func (f *function) locate(pos token.Pos) {
 	if pos.IsValid() {
 		if f.site = f.Site(pos); f.site.Line > 0 {
@@ -87,38 +75,10 @@ func (f *function) locate(pos token.Pos) {
 	}
 }
 
-// do adds a helper to the current step.
-func (f *function) do(op rt.Op) { f.pending = append(f.pending, rt.Instruction{Op: op, Site: f.site}) }
+func (f *function) add(s rt.Statement) { f.code.Add(s, f.site) }
 
-// flush ends the current step.
-func (f *function) flush() {
-	if len(f.pending) > 0 {
-		f.text.WriteString(f.code.NewStep(f.pending) + "\n")
-		f.pending, f.bare = nil, false
-	}
-}
+// do adds a statement that runs a helper.
+func (f *function) do(op rt.Op) { f.add(rt.Help(op)) }
 
-// write adds a statement to the text.
-func (f *function) write(format string, args ...any) {
-	if f.bare && len(f.pending) == 0 && (format == "return" || strings.HasPrefix(format, "goto")) {
-		f.do(rt.Poll) // yaegi miswires a label on these
-	}
-	f.flush()
-	fmt.Fprintf(&f.text, format+"\n", args...)
-	f.bare = false
-}
-
-// expose returns the name in the text of v, a number, string or boolean of type t.
-func (f *function) expose(v rt.Var, t *rt.Type) string {
-	f.code.Expose(v, flatType(t))
-	return v.String()
-}
-
-func flatType(t *rt.Type) string {
-	if t.Kind() == reflect.Uintptr {
-		return "uint"
-	}
-	return t.Kind().String()
-}
-
+// isFlat reports whether t is a number, string or boolean.
 func isFlat(t *rt.Type) bool { return rt.Basic(t.Kind()) != nil }

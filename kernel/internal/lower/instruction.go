@@ -28,15 +28,15 @@ func (f *function) instruction(instruction ssa.Instruction) {
 	case *ssa.Alloc:
 		f.alloc(in)
 	case *ssa.Store:
-		f.do(rt.Store(f.value(in.Addr), typeOf(in.Val), f.value(in.Val)))
+		f.add(rt.Store(f.value(in.Addr), typeOf(in.Val), f.value(in.Val)))
 	case *ssa.FieldAddr:
 		f.checkField(typeOf(in.X).Elem(), in.Field, typeOf(in).Elem())
-		f.do(rt.FieldAddr(f.value(in), typeOf(in.X).Elem(), f.value(in.X), in.Field))
+		f.add(rt.FieldAddr(f.value(in), typeOf(in.X).Elem(), f.value(in.X), in.Field))
 	case *ssa.Field:
 		f.checkField(typeOf(in.X), in.Field, typeOf(in))
 		f.do(rt.FieldOf(f.value(in), typeOf(in.X), f.value(in.X), in.Field))
 	case *ssa.IndexAddr:
-		f.do(rt.IndexAddr(f.value(in), typeOf(in.X), f.value(in.X), f.integer(in.Index)))
+		f.add(rt.IndexAddr(f.value(in), typeOf(in.X), f.value(in.X), f.integer(in.Index)))
 	case *ssa.Index:
 		f.do(rt.Index(f.value(in), typeOf(in.X), f.value(in.X), f.integer(in.Index)))
 	case *ssa.Slice:
@@ -57,7 +57,7 @@ func (f *function) instruction(instruction ssa.Instruction) {
 		if t := typeOf(in.X); t.Kind() == reflect.Map {
 			f.do(rt.RangeMap(f.value(in), t, f.value(in.X)))
 		} else {
-			f.do(rt.Move(f.value(in), intType, f.constant(intType, nil)))
+			f.add(rt.Move(f.value(in), intType, f.constant(intType, nil)))
 		}
 	case *ssa.Next:
 		vars, over := f.tuple(in), in.Iter.(*ssa.Range).X
@@ -101,7 +101,7 @@ func (f *function) instruction(instruction ssa.Instruction) {
 		f.leave(in)
 	case *ssa.Panic:
 		f.panicking(in)
-		f.write("return")
+		f.add(rt.Return())
 	default:
 		f.refuse("ctuq cannot run this: unknown instruction %s", in)
 	}
@@ -116,9 +116,9 @@ func (f *function) leave(in *ssa.Return) {
 		return
 	}
 	for i, v := range in.Results {
-		f.do(rt.Move(f.code.Results[i], f.typeOf(v.Type()), f.value(v)))
+		f.add(rt.Move(f.code.Results[i], f.typeOf(v.Type()), f.value(v)))
 	}
-	f.write("return")
+	f.add(rt.Return())
 }
 
 // commaOK returns the variables of a value that may come with a boolean.

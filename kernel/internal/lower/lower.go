@@ -1,8 +1,8 @@
 // Package lower turns type-checked Go into functions that package rt runs.
 //
 // It builds SSA form with generics instantiated, so that every convenience of the
-// language has become a few kinds of instruction, and writes each function as flat text
-// for yaegi: labels, jumps, one operator a statement, and steps of compiled helpers.
+// language has become a few kinds of instruction, and writes each function as a flat list
+// of statements: labels, jumps, single operators and compiled helpers.
 //
 // A [Linker] joins the units of one session. A call to a function or method of another
 // unit goes through a slot, which a later unit may refill. Nothing of a unit's syntax or
@@ -60,6 +60,9 @@ func (e *Error) Error() string { return e.Message }
 // A Linker lowers units that refer to each other. The zero value is ready. It is not safe
 // for concurrent use.
 type Linker struct {
+	// Tier says what runs the functions.
+	Tier rt.Tier
+
 	types rt.Types
 	slots map[string]slot     // the latest function of each name
 	named map[string]*rt.Type // the latest type of each name, which holds its methods

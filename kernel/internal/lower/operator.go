@@ -1,7 +1,6 @@
 package lower
 
 import (
-	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/token"
@@ -34,32 +33,7 @@ func (f *function) binary(in *ssa.BinOp) {
 	case (in.Op == token.SHL || in.Op == token.SHR) && isSigned(f.typeOf(in.Y.Type())) && !isPositive(in.Y):
 		f.do(rt.CheckShift(f.integer(in.Y)))
 	}
-	f.write("%s = %s", f.flat(in), f.operation(in))
-}
-
-// operation returns the text of an operator on numbers, strings or booleans.
-func (f *function) operation(in *ssa.BinOp) string {
-	if y := f.literal(in.Y); y != "" {
-		return f.flat(in.X) + " " + in.Op.String() + " " + y
-	}
-	if x := f.literal(in.X); x != "" && in.Op != token.SHL && in.Op != token.SHR {
-		return x + " " + in.Op.String() + " " + f.flat(in.Y)
-	}
-	return f.flat(in.X) + " " + in.Op.String() + " " + f.flat(in.Y)
-}
-
-// literal returns the text of a positive int or float64 constant, and otherwise "". yaegi
-// reads a literal faster than a variable, but is not to be trusted with the other kinds.
-func (f *function) literal(v ssa.Value) string {
-	kind := f.typeOf(v.Type()).Kind()
-	if kind != reflect.Int && kind != reflect.Float64 || !isPositive(v) {
-		return ""
-	}
-	value := constantValue(kind, v.(*ssa.Const).Value)
-	if value.IsZero() { // too small for a float64
-		return ""
-	}
-	return fmt.Sprint(value)
+	f.add(rt.Binary(f.value(in), f.value(in.X), in.Op, f.value(in.Y)))
 }
 
 // equality lowers == and != on all other types.
@@ -71,14 +45,11 @@ func (f *function) equality(in *ssa.BinOp) {
 	}
 	switch {
 	case isNil(in.Y):
-		f.do(rt.IsNil(dst, f.value(in.X)))
+		f.add(rt.CompareToNil(dst, f.value(in.X), in.Op))
 	case isNil(in.X):
-		f.do(rt.IsNil(dst, f.value(in.Y)))
+		f.add(rt.CompareToNil(dst, f.value(in.Y), in.Op))
 	default:
-		f.do(rt.Equal(dst, t, f.value(in.X), f.laidOutAs(t.Storage(), in.Y)))
-	}
-	if in.Op == token.NEQ {
-		f.do(rt.Not(dst))
+		f.do(rt.Compare(dst, t, f.value(in.X), in.Op, f.laidOutAs(t.Storage(), in.Y)))
 	}
 }
 
@@ -98,13 +69,13 @@ func (f *function) unary(in *ssa.UnOp) {
 	switch in.Op {
 	case token.MUL:
 		if !f.onlyMeasured(in) {
-			f.do(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
+			f.add(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
 		}
 	case token.ARROW:
 		value, ok := f.commaOK(in)
 		f.do(rt.Select(rt.None, ok, []rt.Case{{Type: f.typeOf(in.X.Type()), Chan: f.value(in.X), Value: value}}, true))
 	default:
-		f.write("%s = %s%s", f.flat(in), in.Op, f.flat(in.X))
+		f.add(rt.Unary(f.value(in), in.Op, f.value(in.X)))
 	}
 }
 
@@ -126,7 +97,7 @@ func (f *function) onlyMeasured(load *ssa.UnOp) bool {
 func (f *function) convert(in *ssa.Convert) {
 	from, to := f.typeOf(in.X.Type()), f.typeOf(in.Type())
 	if isReal(from) && isReal(to) {
-		f.write("%s = %s(%s)", f.flat(in), flatType(to), f.flat(in.X))
+		f.add(rt.ConvertNumber(f.value(in), f.value(in.X)))
 		return
 	}
 	plain := func(t *rt.Type) reflect.Type {

@@ -63,8 +63,20 @@ func (f *function) tuple(v ssa.Value) []rt.Var {
 	for _, t := range parts {
 		vars = append(vars, f.code.NewVar(f.typeOf(t)))
 	}
+	if len(vars) == 1 && isReadOnce(v) {
+		f.code.MarkTemporary(vars[0])
+	}
 	f.values[v] = vars
 	return vars
+}
+
+// isReadOnce reports whether v has one use, and no other value shares its variable.
+func isReadOnce(v ssa.Value) bool {
+	if _, computed := v.(ssa.Instruction); !computed || is[*ssa.Phi](v.(ssa.Instruction)) {
+		return false
+	}
+	list := users(v) // which has a user once for each of its operands that is v
+	return len(list) == 1 && !is[*ssa.ChangeType](list[0]) && !is[*ssa.Extract](list[0])
 }
 
 func (f *function) list(values []ssa.Value) []rt.Var {
@@ -74,9 +86,6 @@ func (f *function) list(values []ssa.Value) []rt.Var {
 	}
 	return vars
 }
-
-// flat returns the name of v in the text.
-func (f *function) flat(v ssa.Value) string { return f.expose(f.value(v), f.typeOf(v.Type())) }
 
 // integer returns v, which may be left out, as an index or a size.
 func (f *function) integer(v ssa.Value) rt.Integer {
@@ -151,10 +160,10 @@ func (f *function) global(g *ssa.Global) rt.Var {
 
 func (f *function) functionValue(fn *ssa.Function) rt.Var {
 	t := f.typeOf(fn.Type())
-	if f.inSlot(fn) {
-		v := f.code.NewVar(t)
-		f.do(rt.Current(v, t, f.function(fn)))
-		return v
+	if target := f.function(fn); target.CompiledType() != nil {
+		return f.code.NewConstant(t, target.Value(t))
 	}
-	return f.code.NewConstant(t, f.function(fn).Value(t))
+	v := f.code.NewVar(t)
+	f.do(rt.Current(v, t, f.function(fn)))
+	return v
 }

@@ -15,6 +15,7 @@ import (
 
 	"ctuq/internal/need"
 	"ctuq/kernel/internal/cell"
+	"ctuq/kernel/internal/rt"
 )
 
 var (
@@ -39,13 +40,15 @@ func TestKernelPrintsWhatCompiledGoPrints(t *testing.T) {
 			if err != nil {
 				t.Fatalf("the compiled program of seed %d failed: %v\n%s", p.Seed, err, want)
 			}
-			t.Run(fmt.Sprintf("%d/program", p.Seed), func(t *testing.T) {
-				compare(t, p, want, func(ctx context.Context, s *cell.Session) error {
-					return s.RunProgram(ctx, "main.go", source(t, p))
+			for name, tier := range map[string]rt.Tier{"yaegi": rt.Yaegi, "machine": rt.Machine} {
+				t.Run(fmt.Sprintf("%d/program/%s", p.Seed, name), func(t *testing.T) {
+					compare(t, p, want, tier, func(ctx context.Context, s *cell.Session) error {
+						return s.RunProgram(ctx, "main.go", source(t, p))
+					})
 				})
-			})
+			}
 			t.Run(fmt.Sprintf("%d/cells", p.Seed), func(t *testing.T) {
-				compare(t, p, want, func(ctx context.Context, s *cell.Session) error {
+				compare(t, p, want, rt.ByHeat, func(ctx context.Context, s *cell.Session) error {
 					for i, code := range p.Cells() {
 						if _, _, err := s.Run(ctx, fmt.Sprint("cell ", i), code); err != nil {
 							return fmt.Errorf("%w, in\n%s", err, code)
@@ -105,12 +108,12 @@ func source(t *testing.T, p Program) string {
 }
 
 // compare runs a program in a new session, and reports the first line that differs.
-func compare(t *testing.T, p Program, want []byte, run func(context.Context, *cell.Session) error) {
+func compare(t *testing.T, p Program, want []byte, tier rt.Tier, run func(context.Context, *cell.Session) error) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	var err error
-	got := capture(t, func() { err = run(ctx, cell.New(cell.Config{})) })
+	got := capture(t, func() { err = run(ctx, cell.New(cell.Config{Tier: tier})) })
 	if err == nil && bytes.Equal(got, want) {
 		return
 	}

@@ -51,7 +51,7 @@ func (b box) Call(method string, argsThenResults ...any) {
 		}
 		operands = append(operands, p.UnsafePointer())
 	}
-	m.Func.callBack(operands[:1+view.NumIn()], operands[1+view.NumIn():])
+	m.Func.callBack(operands)
 }
 
 // as returns b in a form that implements the compiled interface iface.

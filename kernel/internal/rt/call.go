@@ -3,88 +3,150 @@ package rt
 import (
 	"reflect"
 	"slices"
+	"sync/atomic"
 	"unsafe"
 )
 
-// A Callee finds the function of a call, and the addresses of the arguments that come with
-// it: captured variables, or a receiver. It returns nil for a nil function value.
-type Callee func(*Frame) (*Func, []unsafe.Pointer)
+// A Callee is what a call calls.
+type Callee struct {
+	static *Func
+	// find returns the function, and appends the addresses of the arguments that come with
+	// it: captured variables, or a receiver.
+	find func(f *Frame, bound []unsafe.Pointer) (*Func, []unsafe.Pointer)
+}
 
 // Static is a function known in advance.
-func Static(fn *Func) Callee {
-	return func(*Frame) (*Func, []unsafe.Pointer) { return fn, nil }
-}
+func Static(fn *Func) Callee { return Callee{static: fn} }
 
 // Dynamic is a function value of type t.
 func Dynamic(t *Type, value Var) Callee {
+	type compiledValue struct {
+		value unsafe.Pointer
+		fn    *Func
+	}
+	var last atomic.Pointer[compiledValue]
 	view := t.layout().view
-	return func(f *Frame) (*Func, []unsafe.Pointer) {
+	bind := directCalls()[signatureForm(view)]
+	return Callee{find: func(f *Frame, bound []unsafe.Pointer) (*Func, []unsafe.Pointer) {
 		p := word(f.vars[value])
 		if p == nil {
-			return nilFunc, nil
+			return nilFunc, bound
 		}
 		if c := closureOf(p); c != nil {
-			return c.fn, c.captured
+			return &c.Func, appendAll(bound, c.captured)
 		}
-		return &Func{compiled: at(view, unsafe.Pointer(new(p)))}, nil
+		known := last.Load()
+		if known == nil || known.value != p {
+			known = &compiledValue{value: p}
+			c := &compiledFunc{value: at(view, unsafe.Pointer(&known.value))}
+			if known.fn = (&Func{compiled: c}); bind != nil {
+				c.direct = bind(unsafe.Pointer(&known.value))
+			}
+			last.Store(known)
+		}
+		return known.fn, bound
+	}}
+}
+
+// appendAll is append, which is slower for so few.
+func appendAll(list, more []unsafe.Pointer) []unsafe.Pointer {
+	for _, p := range more {
+		list = append(list, p)
 	}
+	return list
 }
 
 // nilFunc is what a nil function value calls. A deferred one panics only when it is run.
-var nilFunc = &Func{direct: func(_, _ []unsafe.Pointer) { panic(errNil) }}
+var nilFunc = &Func{compiled: &compiledFunc{direct: func([]unsafe.Pointer) { panic(errNil) }}}
 
 // Invoke is a method of the value in an interface of type t.
 func Invoke(t *Type, value Var, method Method) Callee {
+	type compiledMethod struct {
+		of  reflect.Type
+		typ *Type
+		fn  *Func
+	}
+	var last atomic.Pointer[compiledMethod]
 	l := t.layout()
-	return func(f *Frame) (*Func, []unsafe.Pointer) {
+	return Callee{find: func(f *Frame, bound []unsafe.Pointer) (*Func, []unsafe.Pointer) {
 		held := l.held(f.vars[value])
 		if held == nil {
 			panic(errNil)
 		}
-		receiver := placeOf(held)
-		m, ok := receiver.typ.method(method.Name)
-		if !ok || m.Signature != method.Signature && receiver.typ.exact == nil {
-			refuse("%s no longer has the method %s that this value was made with; make the value again", receiver.typ, method.Name)
+		if known := last.Load(); known != nil && known.of == reflect.TypeOf(held) {
+			return known.fn, append(bound, f.receiverIn(known.typ, held))
 		}
-		return m.Func, []unsafe.Pointer{receiver.addr}
-	}
+		typ, receiver := unwrap(held)
+		m, ok := typ.method(method.Name)
+		if !ok || m.Signature != method.Signature && typ.exact == nil {
+			refuse("%s no longer has the method %s that this value was made with; make the value again", typ, method.Name)
+		}
+		if typ.exact != nil && last.Load() == nil {
+			last.Store(&compiledMethod{typ.exact, typ, m.Func})
+		}
+		return m.Func, append(bound, f.receiverIn(typ, receiver))
+	}}
 }
 
-// CallOf calls a function and waits for its results.
-func CallOf(callee Callee, args, results []Var) Op {
-	vars := slices.Concat(args, results)
-	return func(f *Frame) {
-		fn, bound := callee(f)
-		f.operands = append(f.operands[:0], bound...)
-		for _, v := range vars {
-			f.operands = append(f.operands, f.vars[v])
-		}
-		var deferrer *Frame
-		if f.code.Wrapper {
-			deferrer = f.deferrer
-		}
-		n := len(bound) + len(args)
-		fn.call(f.thread, f.operands[:n], f.operands[n:], deferrer)
+// receiverIn returns the address of the value of type t in v. It is to be read only, and
+// before the frame's next call.
+func (f *Frame) receiverIn(t *Type, v any) unsafe.Pointer {
+	f.receiver = (*interfaceWords)(unsafe.Pointer(&v)).data
+	if t.layout().inInterface {
+		return unsafe.Pointer(&f.receiver)
 	}
+	return f.receiver
+}
+
+// Call calls a function and waits for its results.
+func (c *Code) Call(callee Callee, args, results []Var) Statement {
+	operands := c.newSpan(slices.Concat(args, results))
+	if fn := callee.static; fn != nil {
+		op := func(f *Frame) { fn.call(f.thread, f.vars[operands.from:operands.to], f.wrapped()) }
+		return Statement{verb: calling, op: op, fn: fn, operands: operands}
+	}
+	return Help(func(f *Frame) {
+		fn, bound := callee.find(f, f.operands[:0])
+		if len(bound) == 0 {
+			fn.call(f.thread, f.vars[operands.from:operands.to], f.wrapped())
+			return
+		}
+		f.operands = appendAll(bound, f.vars[operands.from:operands.to])
+		fn.call(f.thread, f.operands, f.wrapped())
+	})
+}
+
+// wrapped returns the frame that deferred f, if f only forwards its call.
+func (f *Frame) wrapped() *Frame {
+	if f.code.Wrapper {
+		return f.deferrer
+	}
+	return nil
 }
 
 // A pendingCall is a call whose arguments have been evaluated.
 type pendingCall struct {
 	fn   *Func
 	args []unsafe.Pointer
-	at   *Instruction
+	at   *Statement
 }
 
 func (f *Frame) pending(callee Callee, args []Var) pendingCall {
-	fn, bound := callee(f)
-	return pendingCall{fn, f.copies(slices.Clip(bound), args), f.at}
+	fn, bound := callee.static, []unsafe.Pointer(nil)
+	if fn == nil {
+		fn, bound = callee.find(f, nil)
+	}
+	if len(bound) > 0 && bound[0] == unsafe.Pointer(&f.receiver) {
+		bound[0] = unsafe.Pointer(new(f.receiver))
+	}
+	return pendingCall{fn, f.copies(bound, args), f.at}
 }
 
 // Go is the go statement.
 func Go(callee Callee, args []Var) Op {
 	return func(f *Frame) {
 		call := f.pending(callee, args)
-		f.thread.run.spawn(func(th *thread) { call.fn.call(th, call.args, nil, nil) }, false)
+		f.thread.run.spawn(func(th *thread) { call.fn.call(th, call.args, nil) }, false)
 	}
 }
 
@@ -97,9 +159,4 @@ func Defer(callee Callee, args []Var, owner Var) Op {
 		}
 		f.deferred = append(f.deferred, call)
 	}
-}
-
-// Host calls a function of the kernel with the values in a []any.
-func Host(fn func([]any)) *Func {
-	return &Func{compiled: reflect.ValueOf(fn)}
 }

@@ -3,7 +3,6 @@ package rt
 import (
 	"reflect"
 	"strconv"
-	"sync"
 	"sync/atomic"
 	"unsafe"
 )
@@ -14,7 +13,7 @@ type Var int
 // None stands for an operand that is left out.
 const None Var = -1
 
-// String returns the name by which a Code's text knows v.
+// String returns the name by which yaegi knows v.
 func (v Var) String() string { return "v" + strconv.Itoa(int(v)) }
 
 // An Op is a compiled helper, bound to its operands.
@@ -27,47 +26,61 @@ type Site struct {
 	Text         string // the whole line
 }
 
-// An Instruction is an Op, and the place that a trace names for it.
-type Instruction struct {
-	Op   Op
-	Site Site
-}
+// A Tier says what runs a function.
+type Tier int
+
+// The tiers. Both give the same results.
+const (
+	ByHeat  Tier = iota // yaegi, until the function proves hot
+	Yaegi               // always yaegi
+	Machine             // always the register machine
+)
+
+// coldCalls is how many calls of a function without a loop yaegi runs. The next shows that
+// it recurses, or serves a loop or the library.
+const coldCalls = 4
 
 // A Code is a lowered function. It must not change after its first call.
 type Code struct {
 	// Name is what a trace calls the function.
 	Name string
-	// Text is the body that yaegi runs.
-	Text string
 	// Params are the captured variables, the receiver and the parameters, in that order.
 	Params, Results []Var
-	// Recovered is true while Text runs again, after a deferred call has recovered.
+	// Recovered is true while the body runs again, after a deferred call has recovered.
 	// It is None for a function that defers nothing.
 	Recovered Var
 	// Wrapper marks a function that only forwards to another, which may call recover.
 	Wrapper bool
 
-	vars  []variable
-	steps [][]Instruction
+	tier       Tier
+	vars       []variable
+	statements []Statement
+	loops      bool
+	bucket     uint8 // of its spare frames in a thread
 
-	once     sync.Once
-	activate func(addresses []any, steps []step) func()
-	frames   sync.Pool
-	value    atomic.Pointer[closure]
+	calls       atomic.Int64 // that yaegi has run
+	interpreted interpreted
+	assembled   assembled
+	value       atomic.Pointer[closure]
 }
 
 type variable struct {
-	layout   *layout
-	flat     string         // its type in Text, if Text uses it
-	constant unsafe.Pointer // its value, if that is fixed
+	layout    *layout
+	fixed     unsafe.Pointer // its place, if all frames share it
+	alias     Var            // the variable that it is another name for, or None
+	temporary bool
 }
 
+var codesMade atomic.Uint32
+
 // NewCode returns a function with no variables and no body.
-func NewCode(name string) *Code { return &Code{Name: name, Recovered: None} }
+func NewCode(name string, tier Tier) *Code {
+	return &Code{Name: name, Recovered: None, tier: tier, bucket: uint8(codesMade.Add(1) % spareBuckets)}
+}
 
 // NewVar adds a variable. Its value is undefined until it is assigned.
 func (c *Code) NewVar(t *Type) Var {
-	c.vars = append(c.vars, variable{layout: t.layout()})
+	c.vars = append(c.vars, variable{layout: t.layout(), alias: None})
 	return Var(len(c.vars) - 1)
 }
 
@@ -75,20 +88,42 @@ func (c *Code) NewVar(t *Type) Var {
 // stands for zero.
 func (c *Code) NewConstant(t *Type, value reflect.Value) Var {
 	v := c.NewVar(t)
-	c.vars[v].constant = t.layout().new()
+	c.vars[v].fixed = t.layout().new()
 	if value.IsValid() {
-		put(c.vars[v].constant, value)
+		put(c.vars[v].fixed, value)
 	}
 	return v
 }
 
-// Expose lets Text use v, as a variable of the given type, which must have v's layout.
-func (c *Code) Expose(v Var, flatType string) { c.vars[v].flat = flatType }
+// MarkTemporary promises that one statement sets v, and that one reads it, once. The
+// machine may then do without it.
+func (c *Code) MarkTemporary(v Var) { c.vars[v].temporary = true }
 
-// NewStep returns a statement for Text that runs the instructions.
-func (c *Code) NewStep(instructions []Instruction) string {
-	c.steps = append(c.steps, instructions)
-	return "rt.Do(" + stepName(len(c.steps)-1) + ")"
+// A span is a run of variables, whose addresses a frame therefore has in one slice.
+type span struct{ from, to Var }
+
+// newSpan gives variables second names, in a row.
+func (c *Code) newSpan(vars []Var) span {
+	from := Var(len(c.vars))
+	for _, v := range vars {
+		c.vars = append(c.vars, variable{layout: c.vars[v].layout, alias: v})
+	}
+	return span{from, Var(len(c.vars))}
 }
 
-func stepName(i int) string { return "s" + strconv.Itoa(i) }
+// Add appends a statement to the body.
+func (c *Code) Add(s Statement, at Site) {
+	s.site = at
+	c.statements = append(c.statements, s)
+	c.loops = c.loops || s.verb == polling
+}
+
+func (c *Code) kind(v Var) reflect.Kind { return c.vars[v].layout.shape.Kind() }
+
+// isHot counts a call, and reports whether the machine should run it.
+func (c *Code) isHot() bool {
+	if c.tier != ByHeat {
+		return c.tier == Machine
+	}
+	return c.loops || c.calls.Load() >= coldCalls || c.calls.Add(1) > coldCalls
+}

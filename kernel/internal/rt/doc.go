@@ -1,11 +1,13 @@
 // Package rt runs the functions that package lower makes.
 //
-// A function is a [Code]: a text in the small part of Go that yaegi runs correctly
-// (control flow, and operators and conversions on numbers, strings and booleans), and
-// compiled helpers, each an [Op], for memory, calls and all the rest. Both work on the
-// variables of one [Frame].
-// Every function has an interpreter of its own, made at the
-// first call, so that redefining a function frees it.
+// A function is a [Code]: a list of statements over the variables of one [Frame]. A
+// [Statement] is a jump, an operator or conversion on numbers, strings and booleans, or a
+// compiled helper, an [Op], for memory, calls and all the rest.
+//
+// There are two tiers. yaegi runs a function as text, in the small part of Go that it runs
+// correctly. Every function has an interpreter of its own, made at the first call, so that
+// redefining a function frees it. A function that loops, or is called often, is assembled
+// for a register machine instead. Both tiers call the same helpers, and see the same frame.
 //
 // Values are laid out in memory as compiled Go lays them out, so pointers, slices, maps,
 // channels and functions pass to and from compiled packages as they are. What reflect

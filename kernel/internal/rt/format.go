@@ -106,8 +106,7 @@ func (pr printer) byMethod(p place) (handled bool) {
 		return false
 	}
 	m, _ := p.typ.method(name)
-	th := &thread{run: currentRun()}
-	switch failed := th.enter(m.Func, args, results); {
+	switch _, failed := m.Func.tryCallBack(args, results); {
 	case failed != nil && p.typ.Kind() == reflect.Pointer && p.isNil():
 		pr.write("<nil>")
 	case failed != nil:

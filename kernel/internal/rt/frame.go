@@ -11,15 +11,16 @@ const MaxDepth = 120_000
 
 // A Frame holds the variables of one call. Frames are used again.
 type Frame struct {
-	code *Code
-	vars []unsafe.Pointer
-	body func()
+	code       *Code
+	vars       []unsafe.Pointer
+	interpret  func()        // runs the body in yaegi; nil in a frame of the machine
+	references []sliceHeader // where the machine keeps slices, strings and pointers
 
 	thread   *thread
-	caller   *Frame
-	depth    int
-	at       *Instruction     // the helper that is running, if one is
-	operands []unsafe.Pointer // scratch for a call
+	caller   *Frame           // or of a spare frame, the next one
+	at       *Statement       // the last helper to run
+	operands []unsafe.Pointer // scratch for a call,
+	receiver unsafe.Pointer   // and for its receiver
 
 	deferred  []pendingCall
 	panicking *panicked // while deferred calls run because of it
@@ -29,37 +30,31 @@ type Frame struct {
 // get returns the address of a variable whose layout is that of T.
 func get[T any](f *Frame, v Var) *T { return (*T)(f.vars[v]) }
 
-// call runs c with arguments and results at the given addresses. results may be empty.
-func (c *Code) call(th *thread, args, results []unsafe.Pointer, deferrer *Frame) {
-	th.poll()
-	depth := 0
-	if th.top != nil {
-		depth = th.top.depth + 1
-	}
-	if depth >= MaxDepth {
-		th.overflow()
-	}
-	f, ok := c.frames.Get().(*Frame)
-	if !ok {
-		f = c.newFrame()
-	}
-	for i, v := range c.Params {
-		c.vars[v].layout.move(f.vars[v], args[i])
-	}
-	f.thread, f.caller, f.depth, f.deferrer = th, th.top, depth, deferrer
-	th.top = f
-	p := f.execute()
-	th.top = f.caller
-	if p == nil {
-		for i, dst := range results {
-			v := c.Results[i]
-			c.vars[v].layout.move(dst, f.vars[v])
+// placeRest gives an address to each variable that its tier has not placed.
+func (f *Frame) placeRest() {
+	for i, v := range f.code.vars {
+		switch {
+		case f.vars[i] != nil:
+		case v.alias != None:
+			f.vars[i] = f.vars[v.alias]
+		case v.fixed != nil:
+			f.vars[i] = v.fixed
+		default:
+			f.vars[i] = v.layout.new()
 		}
 	}
-	f.thread, f.caller, f.deferrer, f.at = nil, nil, nil, nil
-	c.frames.Put(f)
-	if p != nil {
-		panic(p)
+}
+
+func (f *Frame) help(s *Statement) {
+	f.at = s
+	s.op(f)
+}
+
+func (f *Frame) body() {
+	if f.interpret != nil {
+		f.interpret()
+	} else {
+		f.runMachine()
 	}
 }
 
@@ -68,7 +63,7 @@ func (f *Frame) execute() *panicked {
 	if f.code.Recovered == None {
 		return f.try(f.body)
 	}
-	defer f.runDeferredAtExit()
+	defer f.runDeferredAtExit(f.thread.depth)
 	if f.panicking = f.try(f.body); f.panicking == nil {
 		return nil
 	}
@@ -88,13 +83,14 @@ func (f *Frame) execute() *panicked {
 	return nil
 }
 
-// try returns the panic of body, if any. Catching it in every frame lets the stack
+// try returns the panic of body, if any. Catching it in each of yaegi's frames lets the stack
 // unwind; yaegi alone would nest one panic in another, in time quadratic in the depth.
 func (f *Frame) try(body func()) (p *panicked) {
+	th, depth := f.thread, f.thread.depth
 	defer func() {
 		if r := recover(); r != nil {
-			f.thread.top = f
-			p = f.thread.caught(r)
+			p = th.caught(r)
+			th.top, th.depth = f, depth
 		}
 	}()
 	body()
@@ -106,16 +102,16 @@ func (f *Frame) runLastDeferred() {
 	call := f.deferred[last]
 	f.deferred[last], f.deferred = pendingCall{}, f.deferred[:last]
 	f.at = call.at
-	call.fn.call(f.thread, call.args, nil, f)
+	call.fn.call(f.thread, call.args, f)
 }
 
 // runDeferredAtExit runs what is still deferred when the goroutine exits.
-func (f *Frame) runDeferredAtExit() {
+func (f *Frame) runDeferredAtExit(depth int) {
 	if len(f.deferred) == 0 || !f.thread.mayCleanUp() {
 		return
 	}
-	defer f.runDeferredAtExit() // also if this call exits again
-	f.thread.top, f.panicking = f, nil
+	defer f.runDeferredAtExit(depth) // also if this call exits again
+	f.thread.top, f.thread.depth, f.panicking = f, depth, nil
 	if p := f.try(f.runLastDeferred); p != nil {
 		f.thread.run.stop(p.failure())
 		runtime.Goexit()
@@ -128,9 +124,6 @@ func RunDeferred(f *Frame) {
 		f.runLastDeferred()
 	}
 }
-
-// Poll ends the goroutine if its run has been stopped.
-func Poll(f *Frame) { f.thread.poll() }
 
 // ThisFrame stores the frame, so that the body of a range-over-func loop can defer to it.
 func ThisFrame(dst Var) Op {

@@ -45,22 +45,33 @@ const (
 	maxCallbackStack       = 100_000 // compiled frames
 )
 
-// callBack calls fn on behalf of compiled code.
-func (fn *Func) callBack(args, results []unsafe.Pointer) {
-	th := &thread{run: currentRun()}
-	p := th.enter(fn, args, results)
+// callBack calls fn on behalf of compiled code. The operands come in two parts.
+func (fn *Func) callBack(bound []unsafe.Pointer, operands ...unsafe.Pointer) {
+	r, p := fn.tryCallBack(bound, operands)
 	if p == nil {
 		return
 	}
 	if panicIsCaught() {
 		panic(p)
 	}
-	th.run.stop(p.failure())
+	r.stop(p.failure())
 	runtime.Goexit()
 }
 
+// tryCallBack is like callBack, but returns a panic, and the run that it happened in.
+func (fn *Func) tryCallBack(bound, operands []unsafe.Pointer) (*Run, *panicked) {
+	r := currentRun()
+	th := r.newThread()
+	th.operands = appendAll(appendAll(th.operands[:0], bound), operands)
+	p := th.enter(fn)
+	if p == nil {
+		th.retire()
+	}
+	return r, p
+}
+
 // enter makes the first call of a thread that compiled code began, and returns its panic.
-func (th *thread) enter(fn *Func, args, results []unsafe.Pointer) (p *panicked) {
+func (th *thread) enter(fn *Func) (p *panicked) {
 	open := th.run.callbacks.Add(1)
 	defer func() {
 		if r := recover(); r != nil {
@@ -73,7 +84,7 @@ func (th *thread) enter(fn *Func, args, results []unsafe.Pointer) (p *panicked) 
 	if open%callbacksBetweenChecks == 0 && runtime.Callers(maxCallbackStack, make([]uintptr, 1)) > 0 {
 		th.overflow()
 	}
-	fn.call(th, args, results, nil)
+	fn.call(th, th.operands, nil)
 	return nil
 }
 
@@ -88,7 +99,7 @@ func panicIsCaught() bool {
 			var frame runtime.Frame
 			frame, more = frames.Next()
 			if name := frame.Function; strings.HasSuffix(name, "rt.(*Run).guard") ||
-				strings.HasSuffix(name, "rt.(*Frame).try") || strings.HasPrefix(name, "ctuq/internal/parallel.For") {
+				strings.HasSuffix(name, "rt.(*Func).call") || strings.HasPrefix(name, "ctuq/internal/parallel.For") {
 				return true
 			}
 		}

@@ -3,6 +3,7 @@ package rt
 import (
 	"fmt"
 	"reflect"
+	"sync"
 	"unsafe"
 )
 
@@ -60,8 +61,20 @@ func equalHeld(x, y any) bool {
 
 // MakeInterface puts x, of type t, in an interface of type iface. x may be an interface too.
 func MakeInterface(dst Var, iface, t *Type, x Var) Op {
-	l := iface.layout()
-	return func(f *Frame) { l.hold(f.vars[dst], place{t, f.vars[x]}.wrapped()) }
+	l, held := iface.layout(), t.layout()
+	if t.exact == nil || t.Kind() == reflect.Interface {
+		return func(f *Frame) { l.hold(f.vars[dst], place{t, f.vars[x]}.wrapped()) }
+	}
+	// The first word is the same for every value of t.
+	table := sync.OnceValue(func() unsafe.Pointer {
+		sample := l.new()
+		l.hold(sample, reflect.Zero(t.exact).Interface())
+		return word(sample)
+	})
+	if held.inInterface {
+		return func(f *Frame) { *get[interfaceWords](f, dst) = interfaceWords{table(), word(f.vars[x])} }
+	}
+	return func(f *Frame) { *get[interfaceWords](f, dst) = interfaceWords{table(), held.clone(f.vars[x])} }
 }
 
 // missing returns the name of a method that t lacks to implement iface, or "".

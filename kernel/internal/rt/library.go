@@ -16,7 +16,7 @@ func Compiled(path, name string, fn reflect.Value) *Func {
 	if replacement := replacement(path + "." + name); replacement != nil {
 		fn = reflect.ValueOf(replacement)
 	}
-	return &Func{compiled: fn, prepare: preparation(path, name, fn.Type()), direct: directCall(fn.Interface())}
+	return newCompiled(fn, preparation(path, name, fn.Type()))
 }
 
 // replacement returns our version of a function that would end the process, outlast an

@@ -1,6 +1,10 @@
 package rt
 
-import "reflect"
+import (
+	"reflect"
+	"sync"
+	"unsafe"
+)
 
 // MakeMap is the built-in make, for a map of type t.
 func MakeMap(dst Var, t *Type, size Integer) Op {
@@ -24,6 +28,9 @@ func mapKey(t *Type, key Var) func(*Frame) reflect.Value {
 
 // Lookup is dst, ok = m[key], for a map of type t. ok may be None.
 func Lookup(dst, ok Var, t *Type, m, key Var) Op {
+	if typed, found := typedMapOf(t); found {
+		return typed.lookup(dst, ok, m, key)
+	}
 	view, readKey, elem := t.layout().view, mapKey(t, key), t.Elem().layout()
 	return func(f *Frame) {
 		v := at(view, f.vars[m]).MapIndex(readKey(f))
@@ -40,6 +47,9 @@ func Lookup(dst, ok Var, t *Type, m, key Var) Op {
 
 // Update is m[key] = value, for a map of type t.
 func Update(t *Type, m, key, value Var) Op {
+	if typed, found := typedMapOf(t); found {
+		return typed.update(m, key, value)
+	}
 	view, readKey := t.layout().view, mapKey(t, key)
 	return func(f *Frame) { at(view, f.vars[m]).SetMapIndex(readKey(f), at(view.Elem(), f.vars[value])) }
 }
@@ -65,5 +75,52 @@ func NextEntry(ok, key, value Var, t *Type, iterator Var) Op {
 			at(view.Key(), f.vars[key]).SetIterKey(it)
 			at(view.Elem(), f.vars[value]).SetIterValue(it)
 		}
+	}
+}
+
+// A typedMap reads and writes maps without reflect, as maps whose keys and elements have
+// the same [form]. No key is a struct, as reflect hashes its own otherwise than the compiler.
+type typedMap struct {
+	lookup func(dst, ok, m, key Var) Op
+	update func(m, key, value Var) Op
+}
+
+func typedMapOf(t *Type) (typedMap, bool) {
+	view := t.layout().view
+	typed, found := typedMaps()[[2]string{form(view.Key()), form(view.Elem())}]
+	return typed, found
+}
+
+var typedMaps = sync.OnceValue(func() map[[2]string]typedMap {
+	all := map[[2]string]typedMap{}
+	addTypedMaps[int64](all)
+	addTypedMaps[int32](all)
+	addTypedMaps[uint8](all)
+	addTypedMaps[string](all)
+	addTypedMaps[[2]int64](all)
+	return all
+})
+
+func addTypedMaps[K comparable](all map[[2]string]typedMap) {
+	addTypedMap[K, int64](all)
+	addTypedMap[K, float64](all)
+	addTypedMap[K, uint8](all)
+	addTypedMap[K, struct{}](all)
+	addTypedMap[K, string](all)
+	addTypedMap[K, []byte](all)
+	addTypedMap[K, unsafe.Pointer](all)
+}
+
+func addTypedMap[K comparable, E any](all map[[2]string]typedMap) {
+	all[[2]string{form(reflect.TypeFor[K]()), form(reflect.TypeFor[E]())}] = typedMap{
+		lookup: func(dst, ok, m, key Var) Op {
+			if ok == None {
+				return func(f *Frame) { *get[E](f, dst) = (*get[map[K]E](f, m))[*get[K](f, key)] }
+			}
+			return func(f *Frame) { *get[E](f, dst), *get[bool](f, ok) = (*get[map[K]E](f, m))[*get[K](f, key)] }
+		},
+		update: func(m, key, value Var) Op {
+			return func(f *Frame) { (*get[map[K]E](f, m))[*get[K](f, key)] = *get[E](f, value) }
+		},
 	}
 }

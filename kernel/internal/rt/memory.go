@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"go/token"
 	"reflect"
 	"unsafe"
 )
@@ -15,9 +16,9 @@ func (f *Frame) pointer(v Var) unsafe.Pointer {
 }
 
 // Move assigns a variable of type t.
-func Move(dst Var, t *Type, src Var) Op {
+func Move(dst Var, t *Type, src Var) Statement {
 	move := t.layout().move
-	return func(f *Frame) { move(f.vars[dst], f.vars[src]) }
+	return Statement{verb: moving, dst: dst, x: src, typ: t, op: func(f *Frame) { move(f.vars[dst], f.vars[src]) }}
 }
 
 // New is the built-in new.
@@ -36,21 +37,22 @@ func Local(dst Var, t *Type, storage Var) Op {
 }
 
 // Load is dst = *p, for a value of type t.
-func Load(dst Var, t *Type, p Var) Op {
+func Load(dst Var, t *Type, p Var) Statement {
 	move := t.layout().move
-	return func(f *Frame) { move(f.vars[dst], f.pointer(p)) }
+	return Statement{verb: loading, dst: dst, x: p, typ: t, op: func(f *Frame) { move(f.vars[dst], f.pointer(p)) }}
 }
 
 // Store is *p = src, for a value of type t.
-func Store(p Var, t *Type, src Var) Op {
+func Store(p Var, t *Type, src Var) Statement {
 	move := t.layout().move
-	return func(f *Frame) { move(f.pointer(p), f.vars[src]) }
+	return Statement{verb: storing, x: p, y: src, typ: t, op: func(f *Frame) { move(f.pointer(p), f.vars[src]) }}
 }
 
 // FieldAddr is dst = &p.field, where p points to a struct of type t.
-func FieldAddr(dst Var, t *Type, p Var, field int) Op {
+func FieldAddr(dst Var, t *Type, p Var, field int) Statement {
 	_, offset := t.field(field)
-	return func(f *Frame) { *get[unsafe.Pointer](f, dst) = unsafe.Add(f.pointer(p), offset) }
+	op := func(f *Frame) { *get[unsafe.Pointer](f, dst) = unsafe.Add(f.pointer(p), offset) }
+	return Statement{verb: selecting, dst: dst, x: p, n: int(offset), op: op}
 }
 
 // FieldOf is dst = x.field, for a struct of type t.
@@ -63,26 +65,24 @@ func FieldOf(dst Var, t *Type, x Var, field int) Op {
 // FieldStorage returns the compiled type in which a struct keeps a field.
 func (t *Type) FieldStorage(field int) reflect.Type { return t.layout().shape.Field(field).Type }
 
-// IsNil is dst = (x == nil).
-func IsNil(dst, x Var) Op {
-	return func(f *Frame) { *get[bool](f, dst) = word(f.vars[x]) == nil }
+// CompareToNil is dst = (x == nil) or (x != nil).
+func CompareToNil(dst, x Var, operator token.Token) Statement {
+	wanted := operator == token.EQL
+	op := func(f *Frame) { *get[bool](f, dst) = (word(f.vars[x]) == nil) == wanted }
+	return Statement{verb: comparingToNil, dst: dst, x: x, operator: operator, op: op}
 }
 
-// Not is x = !x.
-func Not(x Var) Op {
-	return func(f *Frame) { *get[bool](f, x) = !*get[bool](f, x) }
-}
-
-// Equal is dst = (x == y), for values of type t.
-func Equal(dst Var, t *Type, x, y Var) Op {
-	l := t.layout()
+// Compare is dst = (x == y) or (x != y), for values of type t that are no number, string
+// or boolean.
+func Compare(dst Var, t *Type, x Var, operator token.Token, y Var) Op {
+	l, wanted := t.layout(), operator == token.EQL
 	switch t.Kind() {
 	case reflect.Pointer, reflect.Chan, reflect.UnsafePointer:
-		return func(f *Frame) { *get[bool](f, dst) = word(f.vars[x]) == word(f.vars[y]) }
+		return func(f *Frame) { *get[bool](f, dst) = (word(f.vars[x]) == word(f.vars[y])) == wanted }
 	case reflect.Interface:
-		return func(f *Frame) { *get[bool](f, dst) = equalHeld(l.held(f.vars[x]), l.held(f.vars[y])) }
+		return func(f *Frame) { *get[bool](f, dst) = equalHeld(l.held(f.vars[x]), l.held(f.vars[y])) == wanted }
 	}
 	return func(f *Frame) {
-		*get[bool](f, dst) = at(l.shape, f.vars[x]).Interface() == at(l.shape, f.vars[y]).Interface()
+		*get[bool](f, dst) = (at(l.shape, f.vars[x]).Interface() == at(l.shape, f.vars[y]).Interface()) == wanted
 	}
 }

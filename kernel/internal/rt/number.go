@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"cmp"
 	"reflect"
 	"unsafe"
 )
@@ -61,38 +62,6 @@ func (i Integer) index(f *Frame, length int) int {
 	panic(runtimeErrorf("index out of range [%d] with length %d", shown, length))
 }
 
-// numericConversion returns a function that converts between two types of numbers, or nil.
-// Unlike reflect's it allocates nothing, and rounds only once.
-func numericConversion(from, to reflect.Type) func(src, dst reflect.Value) {
-	switch zero := reflect.Zero(from); {
-	case zero.CanInt():
-		return conversionFrom(reflect.Value.Int, to)
-	case zero.CanUint():
-		return conversionFrom(reflect.Value.Uint, to)
-	case zero.CanFloat():
-		return conversionFrom(reflect.Value.Float, to)
-	}
-	return nil
-}
-
-func conversionFrom[T int64 | uint64 | float64](read func(reflect.Value) T, to reflect.Type) func(src, dst reflect.Value) {
-	switch zero := reflect.Zero(to); {
-	case to.Kind() == reflect.Int32:
-		return func(src, dst reflect.Value) { dst.SetInt(int64(int32(read(src)))) }
-	case zero.CanInt():
-		return func(src, dst reflect.Value) { dst.SetInt(int64(read(src))) }
-	case to.Kind() == reflect.Uint8, to.Kind() == reflect.Uint16, to.Kind() == reflect.Uint32:
-		return func(src, dst reflect.Value) { dst.SetUint(uint64(uint32(read(src)))) }
-	case zero.CanUint():
-		return func(src, dst reflect.Value) { dst.SetUint(uint64(read(src))) }
-	case to.Kind() == reflect.Float32:
-		return func(src, dst reflect.Value) { dst.SetFloat(float64(float32(read(src)))) }
-	case zero.CanFloat():
-		return func(src, dst reflect.Value) { dst.SetFloat(float64(read(src))) }
-	}
-	return nil
-}
-
 // Convert converts between two types that reflect can convert: strings, slices of bytes
 // or runes, and complex numbers.
 func Convert(dst Var, to reflect.Type, x Var, from reflect.Type) Op {
@@ -114,28 +83,18 @@ func ComplexPart(dst Var, t *Type, x Var, part int) Op {
 }
 
 // Extreme is the built-in max, or if least is true min, of two values of type t.
-func Extreme(dst Var, t *Type, x, y Var, least bool) Op {
-	shape := t.layout().shape
-	switch zero := reflect.Zero(shape); {
-	case zero.CanInt():
-		return extreme(dst, shape, x, y, least, reflect.Value.Int, reflect.Value.SetInt)
-	case zero.CanUint():
-		return extreme(dst, shape, x, y, least, reflect.Value.Uint, reflect.Value.SetUint)
-	case zero.CanFloat():
-		return extreme(dst, shape, x, y, least, reflect.Value.Float, reflect.Value.SetFloat)
-	}
-	return extreme(dst, shape, x, y, least, reflect.Value.String, reflect.Value.SetString)
+func Extreme(dst Var, t *Type, x, y Var, least bool) Op { return extremes[t.Kind()](dst, x, y, least) }
+
+var extremes = map[reflect.Kind]func(dst, x, y Var, least bool) Op{
+	reflect.Int: extreme[int], reflect.Int8: extreme[int8], reflect.Int16: extreme[int16], reflect.Int32: extreme[int32],
+	reflect.Int64: extreme[int64], reflect.Uint: extreme[uint], reflect.Uint8: extreme[uint8], reflect.Uint16: extreme[uint16],
+	reflect.Uint32: extreme[uint32], reflect.Uint64: extreme[uint64], reflect.Uintptr: extreme[uintptr],
+	reflect.Float32: extreme[float32], reflect.Float64: extreme[float64], reflect.String: extreme[string],
 }
 
-func extreme[T int64 | uint64 | float64 | string](
-	dst Var, r reflect.Type, x, y Var, least bool, read func(reflect.Value) T, write func(reflect.Value, T),
-) Op {
-	return func(f *Frame) {
-		a, b := read(at(r, f.vars[x])), read(at(r, f.vars[y]))
-		if least {
-			write(at(r, f.vars[dst]), min(a, b))
-		} else {
-			write(at(r, f.vars[dst]), max(a, b))
-		}
+func extreme[T cmp.Ordered](dst, x, y Var, least bool) Op {
+	if least {
+		return func(f *Frame) { *get[T](f, dst) = min(*get[T](f, x), *get[T](f, y)) }
 	}
+	return func(f *Frame) { *get[T](f, dst) = max(*get[T](f, x), *get[T](f, y)) }
 }

@@ -72,8 +72,8 @@ const maxTrace = 64
 // appendTrace appends the thread's calls in users' source, innermost first.
 func (th *thread) appendTrace(trace []Call) []Call {
 	for f := th.top; f != nil && len(trace) < maxTrace; f = f.caller {
-		if f.at != nil && f.at.Site.Line > 0 && !f.code.Wrapper {
-			trace = append(trace, Call{f.code.Name, f.at.Site})
+		if f.at != nil && f.at.site.Line > 0 && !f.code.Wrapper {
+			trace = append(trace, Call{f.code.Name, f.at.site})
 		}
 	}
 	return trace

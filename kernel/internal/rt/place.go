@@ -10,6 +10,9 @@ type sliceHeader struct {
 	len, cap int
 }
 
+// interfaceWords is the layout of an interface.
+type interfaceWords struct{ table, data unsafe.Pointer }
+
 // A place is a value in memory, and its type.
 type place struct {
 	typ  *Type
@@ -98,8 +101,10 @@ func handlingOf(r reflect.Type) handling {
 		return handlingLike[int]()
 	case reflect.Float64:
 		return handlingLike[float64]()
-	case reflect.Bool:
-		return handlingLike[bool]()
+	case reflect.Bool, reflect.Uint8:
+		return handlingLike[uint8]()
+	case reflect.Int32, reflect.Uint32, reflect.Float32:
+		return handlingLike[uint32]()
 	}
 	if r == reflect.TypeFor[opaqueSlice]() {
 		return handlingLike[sliceHeader]()
@@ -112,8 +117,51 @@ func handlingOf(r reflect.Type) handling {
 	if size := r.Size(); !hasPointers(r) {
 		h.move = func(dst, src unsafe.Pointer) { moveBytes(dst, src, size) }
 		h.zero = func(addr unsafe.Pointer) { clear(unsafe.Slice((*byte)(addr), size)) }
+	} else if words := size / wordSize; words <= maxMovedWords {
+		isPointer := make([]bool, words)
+		markPointers(isPointer, r)
+		h.move = func(dst, src unsafe.Pointer) { moveWords(dst, src, isPointer) }
+		h.zero = func(addr unsafe.Pointer) { moveWords(addr, unsafe.Pointer(&zeroWords), isPointer) }
 	}
 	return h
+}
+
+const (
+	wordSize = unsafe.Sizeof(uintptr(0))
+	// maxMovedWords is the size up to which copying word by word beats reflect.
+	maxMovedWords = 16
+)
+
+var zeroWords [maxMovedWords]uintptr
+
+// markPointers notes which words of a value are pointers, that the collector must see move.
+func markPointers(isPointer []bool, r reflect.Type) {
+	switch {
+	case !hasPointers(r):
+	case r.Kind() == reflect.Array:
+		for i := range uintptr(r.Len()) {
+			markPointers(isPointer[i*r.Elem().Size()/wordSize:], r.Elem())
+		}
+	case r.Kind() == reflect.Struct:
+		for f := range r.Fields() {
+			markPointers(isPointer[f.Offset/wordSize:], f.Type)
+		}
+	case r.Kind() == reflect.Interface:
+		isPointer[0], isPointer[1] = true, true
+	default:
+		isPointer[0] = true
+	}
+}
+
+func moveWords(dst, src unsafe.Pointer, isPointer []bool) {
+	for i, pointer := range isPointer {
+		to, from := unsafe.Add(dst, uintptr(i)*wordSize), unsafe.Add(src, uintptr(i)*wordSize)
+		if pointer {
+			*(*unsafe.Pointer)(to) = *(*unsafe.Pointer)(from)
+		} else {
+			*(*uintptr)(to) = *(*uintptr)(from)
+		}
+	}
 }
 
 func handlingLike[T any]() handling {

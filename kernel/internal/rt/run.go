@@ -147,7 +147,7 @@ func (r *Run) spawn(body func(*thread), main bool) {
 
 // guard turns a panic of body into the failure of the run.
 func (r *Run) guard(body func(*thread), main bool) {
-	th, returned := &thread{run: r}, false
+	th, returned := r.newThread(), false
 	defer func() {
 		if v := recover(); v != nil {
 			r.stop(th.caught(v).failure())
@@ -155,6 +155,8 @@ func (r *Run) guard(body func(*thread), main bool) {
 			r.stop(&Failure{Kind: Raised, Message: "runtime.Goexit ended the main goroutine"})
 		} else if !returned {
 			th.explainExit()
+		} else {
+			th.retire()
 		}
 	}()
 	body(th)
@@ -164,8 +166,8 @@ func (r *Run) guard(body func(*thread), main bool) {
 // Raise stops the run of the calling goroutine with err, and does not return.
 func Raise(err error) { abort(&Failure{Kind: Raised, Message: fmt.Sprint(err)}) }
 
-// End stops the run of the calling goroutine, as the return from main ends a program.
-func End() { abort(&Failure{Kind: Ended}) }
+// EndProgram stops the run of the calling goroutine, as the return from main does.
+func EndProgram() { abort(&Failure{Kind: Ended}) }
 
 // abort stops the calling goroutine's run from compiled code.
 func abort(failure *Failure) {
@@ -179,61 +181,4 @@ func refuse(format string, args ...any) { Raise(fmt.Errorf(format, args...)) }
 // Context stores the address of the run's variable ctx.
 func Context(dst Var) Op {
 	return func(f *Frame) { *get[*context.Context](f, dst) = &f.thread.run.ctx }
-}
-
-// A thread is a stack of lowered calls: a goroutine's, or one that compiled code began.
-type thread struct {
-	run      *Run
-	top      *Frame
-	cleaning bool // it runs deferred calls, though the run is stopped
-	allowed  int  // polls that those may still pass
-}
-
-func (th *thread) poll() {
-	if th.run.stopped.Load() {
-		if th.allowed--; th.allowed < 0 {
-			runtime.Goexit()
-		}
-	}
-}
-
-// cleanUpPolls bounds the loops and calls in the deferred calls of a stopped thread.
-const cleanUpPolls = 10_000
-
-// mayCleanUp reports whether an exiting goroutine runs its deferred calls. It does after
-// an interrupt or an error, so that locks and files are released for later cells, and not
-// where a compiled program would be dead.
-func (th *thread) mayCleanUp() bool {
-	if !th.run.stopped.Load() {
-		return true
-	}
-	if !th.cleaning {
-		th.explainExit()
-		th.cleaning, th.allowed = true, cleanUpPolls
-	}
-	th.run.mu.Lock()
-	defer th.run.mu.Unlock()
-	return th.run.failure.Kind == Interrupted || th.run.failure.Kind == Raised
-}
-
-// explainExit gives a failure that has no trace the calls that the thread leaves.
-func (th *thread) explainExit() {
-	if !th.run.stopped.Load() {
-		return
-	}
-	th.run.mu.Lock()
-	defer th.run.mu.Unlock()
-	if th.run.failure.Trace == nil {
-		th.run.failure.Trace = th.appendTrace(nil)
-	}
-}
-
-func (th *thread) fail(failure *Failure) {
-	failure.Trace = th.appendTrace(nil)
-	th.run.stop(failure)
-	runtime.Goexit()
-}
-
-func (th *thread) overflow() {
-	th.fail(&Failure{Kind: Overflowed, Message: "stack overflow: calls nest too deeply; does a recursion lack an end?"})
 }

@@ -43,9 +43,9 @@ func lengthOf(t *Type) func(addr unsafe.Pointer) int {
 }
 
 // Len is the built-in len.
-func Len(dst Var, t *Type, x Var) Op {
+func Len(dst Var, t *Type, x Var) Statement {
 	length := lengthOf(t)
-	return func(f *Frame) { *get[int](f, dst) = length(f.vars[x]) }
+	return Statement{verb: measuring, dst: dst, x: x, typ: t, op: func(f *Frame) { *get[int](f, dst) = length(f.vars[x]) }}
 }
 
 // Cap is the built-in cap.
@@ -55,12 +55,13 @@ func Cap(dst Var, t *Type, x Var) Op {
 }
 
 // IndexAddr is dst = &x[i], for a slice or a pointer to an array of type t.
-func IndexAddr(dst Var, t *Type, x Var, i Integer) Op {
+func IndexAddr(dst Var, t *Type, x Var, i Integer) Statement {
 	see, elem := sequence(t)
-	return func(f *Frame) {
+	op := func(f *Frame) {
 		s := see(f.vars[x])
 		*get[unsafe.Pointer](f, dst) = unsafe.Add(s.data, uintptr(i.index(f, s.len))*elem.size)
 	}
+	return Statement{verb: indexing, dst: dst, x: x, y: i.Var, typ: t, n: int(elem.size), op: op}
 }
 
 // Index is dst = x[i], for an array or a string of type t.
@@ -75,6 +76,9 @@ func Index(dst Var, t *Type, x Var, i Integer) Op {
 // Slice is dst = x[low:high:limit], for a string, a slice or a pointer to an array.
 func Slice(dst Var, t *Type, x Var, low, high, limit Integer) Op {
 	see, elem := sequence(t)
+	if t.Kind() == reflect.Pointer && low.Var == None && high.Var == None { // as of the operands of a variadic call
+		return func(f *Frame) { *get[sliceHeader](f, dst) = see(f.vars[x]) }
+	}
 	isString, bound := t.Kind() == reflect.String, "length"
 	if t.Kind() == reflect.Slice {
 		bound = "capacity"
@@ -122,6 +126,7 @@ func MakeSlice(dst Var, t *Type, length, capacity Integer) Op {
 	if size > 0 {
 		most = uint(maxAllocation / size)
 	}
+	ofWords := t.Elem().layout().assign == nil
 	return func(f *Frame) {
 		n, c := length.get(f), capacity.get(f)
 		if uint(n) > most {
@@ -133,7 +138,11 @@ func MakeSlice(dst Var, t *Type, length, capacity Integer) Op {
 		if bytes := uint64(c) * uint64(size); bytes > 1<<28 && machineMemory() > 0 && bytes > machineMemory() {
 			refuse("out of memory: a %s of %d elements takes %.3g GB, and this machine has %.3g GB", t, c, float64(bytes)/1e9, float64(machineMemory())/1e9)
 		}
-		put(f.vars[dst], reflect.MakeSlice(view, n, c))
+		if ofWords {
+			*get[[]uint64](f, dst) = make([]uint64, n, c)
+		} else {
+			put(f.vars[dst], reflect.MakeSlice(view, n, c))
+		}
 	}
 }
 
@@ -144,10 +153,6 @@ func copier(t *Type) func(dst, src unsafe.Pointer, n int) {
 		return func(dst, src unsafe.Pointer, n int) { moveBytes(dst, src, uintptr(n)*elem.size) }
 	}
 	return func(dst, src unsafe.Pointer, n int) {
-		if n == 1 {
-			elem.move(dst, src)
-			return
-		}
 		reflect.Copy(at(view, unsafe.Pointer(&sliceHeader{dst, n, n})), at(view, unsafe.Pointer(&sliceHeader{src, n, n})))
 	}
 }
@@ -168,7 +173,11 @@ func Append(dst Var, t *Type, x Var, u *Type, y Var) Op {
 		if more.len > s.cap-s.len {
 			at(view, f.vars[dst]).Grow(more.len)
 		}
-		copyElements(unsafe.Add(s.data, uintptr(s.len)*elem.size), more.data, more.len)
+		if end := unsafe.Add(s.data, uintptr(s.len)*elem.size); more.len == 1 {
+			assign(elem.assign, end, more.data)
+		} else {
+			copyElements(end, more.data, more.len)
+		}
 		s.len += more.len
 	}
 }

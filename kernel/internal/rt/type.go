@@ -191,6 +191,9 @@ type layout struct {
 	view reflect.Type
 	size uintptr
 	handling
+	assign      assignment
+	isReference bool // its first word is its only pointer, and it is no larger than a slice
+	inInterface bool // an interface holds the value itself, and not its address
 }
 
 // opaqueSlice is laid out as a slice and, like one, is not comparable.
@@ -204,6 +207,17 @@ func (t *Type) layout() *layout {
 	t.once.Do(func() {
 		shape := t.shape()
 		t.lay = layout{shape: shape, view: t.view(shape), size: shape.Size(), handling: handlingOf(shape)}
+		if shape.Size() != 8 || shape.Align() != 8 || hasPointers(shape) {
+			t.lay.assign = t.lay.move
+		}
+		switch t.kind {
+		case reflect.Pointer, reflect.UnsafePointer, reflect.Map, reflect.Chan, reflect.Func, reflect.String, reflect.Slice:
+			t.lay.isReference = true
+		}
+		if t.kind != reflect.Interface && shape.Size() == wordSize {
+			zero := reflect.Zero(t.lay.view).Interface()
+			t.lay.inInterface = (*interfaceWords)(unsafe.Pointer(&zero)).data == nil
+		}
 	})
 	return &t.lay
 }

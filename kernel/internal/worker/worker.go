@@ -19,6 +19,7 @@ import (
 	"ctuq/internal/front"
 	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/link"
+	"ctuq/kernel/internal/rt"
 	"ctuq/kernel/internal/widget"
 	"ctuq/kernel/internal/wire"
 )
@@ -37,6 +38,9 @@ type worker struct {
 	drawing    atomic.Bool // the function behind some sliders is running
 	transcript transcript
 }
+
+// tiers are the values of CTUQ_TIER that hold all functions to one tier.
+var tiers = map[string]rt.Tier{"yaegi": rt.Yaegi, "machine": rt.Machine}
 
 // Main makes this process a worker with the given [link.Settings]. It returns only
 // if they are wrong, and otherwise exits when the kernel closes the link.
@@ -65,7 +69,7 @@ func Main(encoded string) error {
 			return err
 		}
 	}
-	w.session = cell.New(cell.Config{Background: func(e *cell.Error) { w.emit("error", report(e)) }})
+	w.session = cell.New(cell.Config{Tier: tiers[os.Getenv("CTUQ_TIER")], Background: func(e *cell.Error) { w.emit("error", report(e)) }})
 	w.widgets = widget.NewManager(w.send)
 	front.Attach(w)
 	w.listen()
