@@ -1586,3 +1586,527 @@ done2:
 	VMOVSD       X1, square+104(FP)
 	VZEROUPPER
 	RET
+
+// func sweepAVX2(sum []float64, z []float64, r []float64, cells int, lowest int, offset float64, gain float64, weight float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-112
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         cells+72(FP), AX
+	VCVTSI2SDQ   AX, X1, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD offset+88(FP), Y2
+	VBROADCASTSD gain+96(FP), Y3
+	VBROADCASTSD weight+104(FP), Y4
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         r_base+48(FP), DX
+	MOVQ         $+0, BX
+	MOVQ         r_len+56(FP), SI
+	LEAQ         (DX)(SI*4), SI
+	MOVQ         sum_len+8(FP), DI
+	VBROADCASTSD -8(CX)(DI*8), Y5
+	MOVQ         sum_len+8(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Y6
+	VMOVUPD     Y2, Y7
+	VFMADD231PD Y6, Y3, Y7
+	VMAXPD      Y0, Y7, Y6
+	VMINPD      Y1, Y6, Y6
+	VMOVUPD     (AX)(BX*8), Y7
+	VCVTTPD2DQY Y6, X8
+	VPEXTRQ     $0x00, X8, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VPEXTRQ     $0x01, X8, R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
+	VMOVSD      (DX)(R8*8), X8
+	VMOVHPD     (DX)(R9*8), X8, X8
+	VMOVSD      (DX)(R10*8), X9
+	VMOVHPD     (DX)(R11*8), X9, X9
+	VINSERTF128 $0x01, X9, Y8, Y9
+	VMOVSD      (SI)(R8*8), X8
+	VMOVHPD     (SI)(R9*8), X8, X8
+	VMOVSD      (SI)(R10*8), X10
+	VMOVHPD     (SI)(R11*8), X10, X10
+	VINSERTF128 $0x01, X10, Y8, Y10
+	VFMADD231PD Y6, Y10, Y9
+	VMOVUPD     Y7, Y6
+	VFMADD231PD Y9, Y4, Y6
+	VMOVUPD     Y6, (AX)(BX*8)
+	ADDQ        $+4, BX
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
+	JGE         loop1
+
+done2:
+	TESTQ        DI, DI
+	JLE          skip3
+	LEAQ         (DI), DI
+	VMOVQ        DI, X6
+	VPBROADCASTQ X6, Y6
+	VPCMPGTQ     counting<>+0(SB), Y6, Y6
+	VMASKMOVPD   (CX)(BX*8), Y6, Y7
+	VMOVUPD      Y5, Y5
+	VBLENDVPD    Y6, Y7, Y5, Y5
+	VMOVUPD      Y2, Y2
+	VFMADD231PD  Y5, Y3, Y2
+	VMAXPD       Y0, Y2, Y0
+	VMINPD       Y1, Y0, Y0
+	VMASKMOVPD   (AX)(BX*8), Y6, Y1
+	VCVTTPD2DQY  Y0, X2
+	VPEXTRQ      $0x00, X2, DI
+	MOVL         DI, CX
+	SHRQ         $0x20, DI
+	VPEXTRQ      $0x01, X2, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VMOVSD       (DX)(CX*8), X8
+	VMOVHPD      (DX)(DI*8), X8, X8
+	VMOVSD       (DX)(R8*8), X2
+	VMOVHPD      (DX)(R9*8), X2, X2
+	VINSERTF128  $0x01, X2, Y8, Y2
+	VMOVSD       (SI)(CX*8), X8
+	VMOVHPD      (SI)(DI*8), X8, X8
+	VMOVSD       (SI)(R8*8), X3
+	VMOVHPD      (SI)(R9*8), X3, X3
+	VINSERTF128  $0x01, X3, Y8, Y3
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      Y1, Y0
+	VFMADD231PD  Y2, Y4, Y0
+	VMASKMOVPD   Y0, Y6, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET
+
+// func sweepFanAVX2(sum []float64, z []float64, r []float64, cells int, lowest int, offset float64, gain float64, lo float64, hi float64, k0 float64, k1 float64, k2 float64, k3 float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·sweepFanAVX2(SB), NOSPLIT, $320-152
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      Y0, (SP)
+	VXORPD       Y0, Y0, Y0
+	MOVQ         cells+72(FP), AX
+	VCVTSI2SDQ   AX, X0, X0
+	VBROADCASTSD X0, Y0
+	VMOVUPD      Y0, 32(SP)
+	VBROADCASTSD f3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD offset+88(FP), Y2
+	VMOVUPD      Y2, 64(SP)
+	VBROADCASTSD gain+96(FP), Y2
+	VMOVUPD      Y2, 96(SP)
+	VBROADCASTSD lo+104(FP), Y2
+	VMOVUPD      Y2, 128(SP)
+	VBROADCASTSD hi+112(FP), Y2
+	VMOVUPD      Y2, 160(SP)
+	VBROADCASTSD k0+120(FP), Y2
+	VMOVUPD      Y2, 192(SP)
+	VBROADCASTSD k1+128(FP), Y2
+	VMOVUPD      Y2, 224(SP)
+	VBROADCASTSD k2+136(FP), Y2
+	VMOVUPD      Y2, 256(SP)
+	VBROADCASTSD k3+144(FP), Y2
+	VMOVUPD      Y2, 288(SP)
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         r_base+48(FP), DX
+	MOVQ         $+0, BX
+	MOVQ         r_len+56(FP), SI
+	LEAQ         (DX)(SI*4), SI
+	MOVQ         sum_len+8(FP), DI
+	VBROADCASTSD -8(CX)(DI*8), Y2
+	MOVQ         sum_len+8(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Y3
+	VMOVUPD     64(SP), Y4
+	VFMADD231PD 96(SP), Y3, Y4
+	VMAXPD      128(SP), Y4, Y3
+	VMINPD      160(SP), Y3, Y3
+	VMOVUPD     192(SP), Y4
+	VFMADD231PD 224(SP), Y3, Y4
+	VMOVUPD     256(SP), Y5
+	VFMADD231PD 288(SP), Y3, Y5
+	VDIVPD      Y5, Y4, Y4
+	VMAXPD      (SP), Y4, Y4
+	VMINPD      32(SP), Y4, Y4
+	VMOVUPD     (AX)(BX*8), Y5
+	VCVTTPD2DQY Y4, X1
+	VPEXTRQ     $0x00, X1, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VPEXTRQ     $0x01, X1, R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
+	VMOVSD      (DX)(R8*8), X1
+	VMOVHPD     (DX)(R9*8), X1, X1
+	VMOVSD      (DX)(R10*8), X4
+	VMOVHPD     (DX)(R11*8), X4, X4
+	VINSERTF128 $0x01, X4, Y1, Y4
+	VMOVSD      (SI)(R8*8), X1
+	VMOVHPD     (SI)(R9*8), X1, X1
+	VMOVSD      (SI)(R10*8), X6
+	VMOVHPD     (SI)(R11*8), X6, X6
+	VINSERTF128 $0x01, X6, Y1, Y6
+	VFMADD231PD Y3, Y6, Y4
+	VMOVUPD     Y5, Y3
+	VFMADD231PD Y4, Y0, Y3
+	VMOVUPD     Y3, (AX)(BX*8)
+	ADDQ        $+4, BX
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
+	JGE         loop1
+
+done2:
+	TESTQ        DI, DI
+	JLE          skip3
+	LEAQ         (DI), DI
+	VMOVQ        DI, X3
+	VPBROADCASTQ X3, Y3
+	VPCMPGTQ     counting<>+0(SB), Y3, Y3
+	VMASKMOVPD   (CX)(BX*8), Y3, Y4
+	VMOVUPD      Y2, Y2
+	VBLENDVPD    Y3, Y4, Y2, Y2
+	VMOVUPD      64(SP), Y4
+	VFMADD231PD  96(SP), Y2, Y4
+	VMAXPD       128(SP), Y4, Y2
+	VMINPD       160(SP), Y2, Y2
+	VMOVUPD      192(SP), Y4
+	VFMADD231PD  224(SP), Y2, Y4
+	VMOVUPD      256(SP), Y5
+	VFMADD231PD  288(SP), Y2, Y5
+	VDIVPD       Y5, Y4, Y4
+	VMAXPD       (SP), Y4, Y4
+	VMINPD       32(SP), Y4, Y4
+	VMASKMOVPD   (AX)(BX*8), Y3, Y5
+	VCVTTPD2DQY  Y4, X1
+	VPEXTRQ      $0x00, X1, DI
+	MOVL         DI, CX
+	SHRQ         $0x20, DI
+	VPEXTRQ      $0x01, X1, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VMOVSD       (DX)(CX*8), X1
+	VMOVHPD      (DX)(DI*8), X1, X1
+	VMOVSD       (DX)(R8*8), X4
+	VMOVHPD      (DX)(R9*8), X4, X4
+	VINSERTF128  $0x01, X4, Y1, Y4
+	VMOVSD       (SI)(CX*8), X1
+	VMOVHPD      (SI)(DI*8), X1, X1
+	VMOVSD       (SI)(R8*8), X6
+	VMOVHPD      (SI)(R9*8), X6, X6
+	VINSERTF128  $0x01, X6, Y1, Y1
+	VFMADD231PD  Y2, Y1, Y4
+	VMOVUPD      Y5, Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMASKMOVPD   Y1, Y3, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET
+
+// func smearFanAVX2(sum []float64, z []float64, r []float64, cells int, lowest int, a float64, da float64, depth float64, dDepth float64, origin float64, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·smearFanAVX2(SB), NOSPLIT, $256-136
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      Y0, (SP)
+	VXORPD       Y0, Y0, Y0
+	MOVQ         cells+72(FP), AX
+	VCVTSI2SDQ   AX, X0, X0
+	VBROADCASTSD X0, Y0
+	VMOVUPD      Y0, 32(SP)
+	VBROADCASTSD f3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD a+88(FP), Y2
+	VMOVUPD      Y2, 64(SP)
+	VBROADCASTSD da+96(FP), Y2
+	VMOVUPD      Y2, 96(SP)
+	VBROADCASTSD depth+104(FP), Y2
+	VMOVUPD      Y2, 128(SP)
+	VBROADCASTSD dDepth+112(FP), Y2
+	VMOVUPD      Y2, 160(SP)
+	VBROADCASTSD origin+120(FP), Y2
+	VMOVUPD      Y2, 192(SP)
+	VBROADCASTSD scale+128(FP), Y2
+	VMOVUPD      Y2, 224(SP)
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         r_base+48(FP), DX
+	MOVQ         $+0, BX
+	MOVQ         r_len+56(FP), SI
+	LEAQ         (DX)(SI*4), SI
+	MOVQ         sum_len+8(FP), DI
+	VBROADCASTSD -8(CX)(DI*8), Y2
+	MOVQ         sum_len+8(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Y3
+	VMOVUPD     64(SP), Y4
+	VFMADD231PD 96(SP), Y3, Y4
+	VMOVUPD     128(SP), Y5
+	VFMADD231PD 160(SP), Y3, Y5
+	VDIVPD      Y5, Y0, Y3
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     192(SP), Y5
+	VFMADD231PD 224(SP), Y4, Y5
+	VMAXPD      (SP), Y5, Y4
+	VMINPD      32(SP), Y4, Y4
+	VMULPD      Y3, Y3, Y3
+	VMOVUPD     (AX)(BX*8), Y5
+	VCVTTPD2DQY Y4, X1
+	VPEXTRQ     $0x00, X1, R9
+	MOVL        R9, R8
+	SHRQ        $0x20, R9
+	VPEXTRQ     $0x01, X1, R11
+	MOVL        R11, R10
+	SHRQ        $0x20, R11
+	VMOVSD      (DX)(R8*8), X1
+	VMOVHPD     (DX)(R9*8), X1, X1
+	VMOVSD      (DX)(R10*8), X6
+	VMOVHPD     (DX)(R11*8), X6, X6
+	VINSERTF128 $0x01, X6, Y1, Y6
+	VMOVSD      (SI)(R8*8), X1
+	VMOVHPD     (SI)(R9*8), X1, X1
+	VMOVSD      (SI)(R10*8), X7
+	VMOVHPD     (SI)(R11*8), X7, X7
+	VINSERTF128 $0x01, X7, Y1, Y7
+	VFMADD231PD Y4, Y7, Y6
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y6, Y3, Y4
+	VMOVUPD     Y4, (AX)(BX*8)
+	ADDQ        $+4, BX
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
+	JGE         loop1
+
+done2:
+	TESTQ        DI, DI
+	JLE          skip3
+	LEAQ         (DI), DI
+	VMOVQ        DI, X3
+	VPBROADCASTQ X3, Y3
+	VPCMPGTQ     counting<>+0(SB), Y3, Y3
+	VMASKMOVPD   (CX)(BX*8), Y3, Y4
+	VMOVUPD      Y2, Y2
+	VBLENDVPD    Y3, Y4, Y2, Y2
+	VMOVUPD      64(SP), Y4
+	VFMADD231PD  96(SP), Y2, Y4
+	VMOVUPD      128(SP), Y5
+	VFMADD231PD  160(SP), Y2, Y5
+	VDIVPD       Y5, Y0, Y0
+	VMULPD       Y0, Y4, Y2
+	VMOVUPD      192(SP), Y4
+	VFMADD231PD  224(SP), Y2, Y4
+	VMAXPD       (SP), Y4, Y2
+	VMINPD       32(SP), Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	VMASKMOVPD   (AX)(BX*8), Y3, Y4
+	VCVTTPD2DQY  Y2, X1
+	VPEXTRQ      $0x00, X1, DI
+	MOVL         DI, CX
+	SHRQ         $0x20, DI
+	VPEXTRQ      $0x01, X1, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VMOVSD       (DX)(CX*8), X1
+	VMOVHPD      (DX)(DI*8), X1, X1
+	VMOVSD       (DX)(R8*8), X5
+	VMOVHPD      (DX)(R9*8), X5, X5
+	VINSERTF128  $0x01, X5, Y1, Y5
+	VMOVSD       (SI)(CX*8), X1
+	VMOVHPD      (SI)(DI*8), X1, X1
+	VMOVSD       (SI)(R8*8), X6
+	VMOVHPD      (SI)(R9*8), X6, X6
+	VINSERTF128  $0x01, X6, Y1, Y1
+	VFMADD231PD  Y2, Y1, Y5
+	VMOVUPD      Y4, Y1
+	VFMADD231PD  Y5, Y0, Y1
+	VMASKMOVPD   Y1, Y3, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET
+
+// func smearCurvedAVX2(sum []float64, z []float64, r []float64, cells int, lowest int, a float64, da float64, depth float64, dDepth float64, origin float64, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·smearCurvedAVX2(SB), NOSPLIT, $256-136
+	VXORPD       Y0, Y0, Y0
+	VMOVUPD      Y0, (SP)
+	VXORPD       Y0, Y0, Y0
+	MOVQ         cells+72(FP), AX
+	VCVTSI2SDQ   AX, X0, X0
+	VBROADCASTSD X0, Y0
+	VMOVUPD      Y0, 32(SP)
+	VBROADCASTSD f3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD a+88(FP), Y0
+	VMOVUPD      Y0, 64(SP)
+	VBROADCASTSD da+96(FP), Y0
+	VMOVUPD      Y0, 96(SP)
+	VBROADCASTSD depth+104(FP), Y0
+	VMOVUPD      Y0, 128(SP)
+	VBROADCASTSD dDepth+112(FP), Y0
+	VMOVUPD      Y0, 160(SP)
+	VBROADCASTSD origin+120(FP), Y0
+	VMOVUPD      Y0, 192(SP)
+	VBROADCASTSD scale+128(FP), Y0
+	VMOVUPD      Y0, 224(SP)
+	MOVQ         sum_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         r_base+48(FP), DX
+	MOVQ         $+0, BX
+	MOVQ         r_len+56(FP), SI
+	LEAQ         (DX)(SI*4), SI
+	MOVQ         sum_len+8(FP), DI
+	VBROADCASTSD -8(CX)(DI*8), Y0
+	MOVQ         sum_len+8(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD      (CX)(BX*8), Y2
+	VMOVUPD      64(SP), Y3
+	VFMADD231PD  96(SP), Y2, Y3
+	VMOVUPD      128(SP), Y4
+	VFMADD231PD  160(SP), Y2, Y4
+	VMULPD       Y3, Y3, Y2
+	VFMADD231PD  Y4, Y4, Y2
+	VSQRTPD      Y2, Y2
+	VADDPD       Y2, Y4, Y4
+	VBROADCASTSD f3ff0000000000000<>+0(SB), Y5
+	VMULPD       Y4, Y2, Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y3, Y3, Y2
+	VBROADCASTSD f3fa0922f7c0819de<>+0(SB), Y4
+	VBROADCASTSD fbfb6fd006199f832<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD f3fc1ee09132b004d<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD fbfc6ed7ff304f260<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD f3fcc674dd3eb6e8f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD fbfd248c99f277c1f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD f3fd9999678b4c412<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD fbfe555554ffb2cc1<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VBROADCASTSD f3ffffffffffe7b02<>+0(SB), Y6
+	VFMADD213PD  Y6, Y2, Y4
+	VMULPD       Y4, Y3, Y2
+	VMOVUPD      192(SP), Y3
+	VFMADD231PD  224(SP), Y2, Y3
+	VMAXPD       (SP), Y3, Y2
+	VMINPD       32(SP), Y2, Y2
+	VMULPD       Y5, Y5, Y3
+	VMOVUPD      (AX)(BX*8), Y4
+	VCVTTPD2DQY  Y2, X1
+	VPEXTRQ      $0x00, X1, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VPEXTRQ      $0x01, X1, R11
+	MOVL         R11, R10
+	SHRQ         $0x20, R11
+	VMOVSD       (DX)(R8*8), X1
+	VMOVHPD      (DX)(R9*8), X1, X1
+	VMOVSD       (DX)(R10*8), X5
+	VMOVHPD      (DX)(R11*8), X5, X5
+	VINSERTF128  $0x01, X5, Y1, Y5
+	VMOVSD       (SI)(R8*8), X1
+	VMOVHPD      (SI)(R9*8), X1, X1
+	VMOVSD       (SI)(R10*8), X6
+	VMOVHPD      (SI)(R11*8), X6, X6
+	VINSERTF128  $0x01, X6, Y1, Y6
+	VFMADD231PD  Y2, Y6, Y5
+	VMOVUPD      Y4, Y2
+	VFMADD231PD  Y5, Y3, Y2
+	VMOVUPD      Y2, (AX)(BX*8)
+	ADDQ         $+4, BX
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop1
+
+done2:
+	TESTQ        DI, DI
+	JLE          skip3
+	LEAQ         (DI), DI
+	VMOVQ        DI, X2
+	VPBROADCASTQ X2, Y2
+	VPCMPGTQ     counting<>+0(SB), Y2, Y2
+	VMASKMOVPD   (CX)(BX*8), Y2, Y3
+	VMOVUPD      Y0, Y0
+	VBLENDVPD    Y2, Y3, Y0, Y0
+	VMOVUPD      64(SP), Y3
+	VFMADD231PD  96(SP), Y0, Y3
+	VMOVUPD      128(SP), Y4
+	VFMADD231PD  160(SP), Y0, Y4
+	VMULPD       Y3, Y3, Y0
+	VFMADD231PD  Y4, Y4, Y0
+	VSQRTPD      Y0, Y0
+	VADDPD       Y0, Y4, Y4
+	VBROADCASTSD f3ff0000000000000<>+0(SB), Y5
+	VMULPD       Y4, Y0, Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y3, Y3, Y0
+	VBROADCASTSD f3fa0922f7c0819de<>+0(SB), Y4
+	VBROADCASTSD fbfb6fd006199f832<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD f3fc1ee09132b004d<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD fbfc6ed7ff304f260<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD f3fcc674dd3eb6e8f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD fbfd248c99f277c1f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD f3fd9999678b4c412<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD fbfe555554ffb2cc1<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VBROADCASTSD f3ffffffffffe7b02<>+0(SB), Y6
+	VFMADD213PD  Y6, Y0, Y4
+	VMULPD       Y4, Y3, Y0
+	VMOVUPD      192(SP), Y3
+	VFMADD231PD  224(SP), Y0, Y3
+	VMAXPD       (SP), Y3, Y0
+	VMINPD       32(SP), Y0, Y0
+	VMULPD       Y5, Y5, Y3
+	VMASKMOVPD   (AX)(BX*8), Y2, Y4
+	VCVTTPD2DQY  Y0, X1
+	VPEXTRQ      $0x00, X1, DI
+	MOVL         DI, CX
+	SHRQ         $0x20, DI
+	VPEXTRQ      $0x01, X1, R9
+	MOVL         R9, R8
+	SHRQ         $0x20, R9
+	VMOVSD       (DX)(CX*8), X1
+	VMOVHPD      (DX)(DI*8), X1, X1
+	VMOVSD       (DX)(R8*8), X5
+	VMOVHPD      (DX)(R9*8), X5, X5
+	VINSERTF128  $0x01, X5, Y1, Y5
+	VMOVSD       (SI)(CX*8), X1
+	VMOVHPD      (SI)(DI*8), X1, X1
+	VMOVSD       (SI)(R8*8), X6
+	VMOVHPD      (SI)(R9*8), X6, X6
+	VINSERTF128  $0x01, X6, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y5
+	VMOVUPD      Y4, Y0
+	VFMADD231PD  Y5, Y3, Y0
+	VMASKMOVPD   Y0, Y2, (AX)(BX*8)
+
+skip3:
+	VZEROUPPER
+	RET

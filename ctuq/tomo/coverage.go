@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A coverage weighs the rays of a scan for back-projection, so that every direction
@@ -34,6 +36,19 @@ func newCoverage(angles []float64, fan bool) *coverage {
 		}
 		c.share[order[k]] += min(gap, widest) / 2
 		c.share[order[(k+1)%n]] += min(gap, widest) / 2
+	}
+	c.poolRepeats(order, gaps)
+	return c
+}
+
+// newTurn returns the coverage of a whole turn in which each view stands for the arc
+// half-way to its neighbours, and shares nothing with the opposite one.
+func newTurn(angles []float64) *coverage {
+	places, order, gaps := aroundCircle(angles, 360)
+	c := &coverage{angles: places, share: make([]float64, len(angles))}
+	for k, gap := range gaps {
+		c.share[order[k]] += gap / 2
+		c.share[order[(k+1)%len(order)]] += gap / 2
 	}
 	c.poolRepeats(order, gaps)
 	return c
@@ -96,19 +111,24 @@ func widestStep(gaps []float64) float64 {
 	return sorted[0]
 }
 
-// weight returns, in radians, the weight of the ray of a view that leans by slant
-// from the central one. In fan beam it is shared with the opposite ray, smoothly,
+// weigh multiplies the rays of a view, which lean by slant from the central one, by
+// their weights in radians. In a fan each is shared with the opposite ray, smoothly,
 // since a jump along the detector would filter into a streak.
-func (c *coverage) weight(view int, slant float64) float64 {
-	weight := c.share[view] * math.Pi / 180
+func (c *coverage) weigh(rays []float64, view int, slant []float64) {
+	floats.Scale(c.share[view]*math.Pi/180, rays)
 	if !c.fan {
-		return weight
+		return
 	}
-	own, opposite := c.presence(c.angles[view]), c.presence(c.angles[view]+180-2*slant)
-	if opposite == 0 {
-		return weight
+	if len(c.holes) == 0 {
+		floats.Scale(0.5, rays)
+		return
 	}
-	return weight * own / (own + opposite)
+	own := c.presence(c.angles[view])
+	for j := range rays {
+		if opposite := c.presence(c.angles[view] + 180 - 2*slant[j]); opposite > 0 {
+			rays[j] *= own / (own + opposite)
+		}
+	}
 }
 
 // presence is 0 in the holes, and rises smoothly to 1 away from them.
@@ -117,10 +137,20 @@ func (c *coverage) presence(angle float64) float64 {
 	presence := 1.0
 	for _, hole := range c.holes {
 		past := wrapAngle(angle-hole.start, 360)
-		x := min(max(min(past-hole.length, 360-past)/rise, 0), 1)
-		presence *= x * x * (3 - 2*x)
+		presence *= smoothStep(min(past-hole.length, 360-past) / rise)
 	}
 	return presence
+}
+
+// smoothStep rises from 0 at 0 to 1 at 1, and is level at both.
+func smoothStep(x float64) float64 {
+	switch {
+	case x <= 0:
+		return 0
+	case x >= 1:
+		return 1
+	}
+	return x * x * (3 - 2*x)
 }
 
 // wrapAngle returns the angle's equal in [0, period].

@@ -1,6 +1,8 @@
 package tomo
 
 import (
+	"math"
+
 	"ctuq/ctuq/internal/simd"
 	"ctuq/ctuq/shape"
 )
@@ -18,26 +20,51 @@ func vectorWalks(l layout) walks {
 }
 
 func sweep(sum, z []float64, r ramp, offset, gain, weight float64) {
-	if simd.Active() < simd.AVX512 {
-		sweepGo(sum, z, r, offset, gain, weight)
-		return
-	}
 	cells, _, _ := r.parts()
-	sweepAVX512(sum, z, r, cells, lowestLane(gain*(z[len(sum)-1]-z[0])), offset, gain, weight)
+	switch simd.Active() {
+	case simd.AVX512:
+		sweepAVX512(sum, z, r, cells, lowestLane(gain*(z[len(sum)-1]-z[0])), offset, gain, weight)
+	case simd.AVX2:
+		sweepAVX2(sum, z, r, cells, 0, offset, gain, weight)
+	default:
+		sweepGo(sum, z, r, offset, gain, weight)
+	}
 }
 
 func sweepFan(sum, z []float64, r ramp, s *sheaf, offset, gain float64) {
-	if simd.Active() < simd.AVX512 {
-		sweepFanGo(sum, z, r, s, offset, gain)
-		return
-	}
 	cells, _, _ := r.parts()
 	lo, hi := s.z[0], s.z[cells]
 	lowest := lowestLane(gain * (z[len(sum)-1] - z[0]) * (hi - lo))
 	if lo > hi {
 		lo, hi = hi, lo
 	}
-	sweepFanAVX512(sum, z, r, cells, lowest, offset, gain, lo, hi, s.k0, s.k1, s.k2, s.k3)
+	switch simd.Active() {
+	case simd.AVX512:
+		sweepFanAVX512(sum, z, r, cells, lowest, offset, gain, lo, hi, s.k0, s.k1, s.k2, s.k3)
+	case simd.AVX2:
+		sweepFanAVX2(sum, z, r, cells, 0, offset, gain, lo, hi, s.k0, s.k1, s.k2, s.k3)
+	default:
+		sweepFanGo(sum, z, r, s, offset, gain)
+	}
+}
+
+func smearFan(sum, xs []float64, r ramp, p *perspective) {
+	const steepest = 1.8 // the largest tangent whose angle the kernels know
+	cells, _, _ := r.parts()
+	steep := func(x float64) bool { return math.Abs(p.a+p.da*x) > steepest*(p.depth+p.dDepth*x) }
+	kernel := smearFanAVX512
+	switch level := simd.Active(); {
+	case level == simd.Plain || p.curved && (steep(xs[0]) || steep(xs[len(sum)-1])):
+		smearFanGo(sum, xs, r, p)
+		return
+	case level == simd.AVX2 && p.curved:
+		kernel = smearCurvedAVX2
+	case level == simd.AVX2:
+		kernel = smearFanAVX2
+	case p.curved:
+		kernel = smearCurvedAVX512
+	}
+	kernel(sum, xs, r, cells, lowestLane(p.da*p.depth-p.a*p.dDepth), p.a, p.da, p.depth, p.dDepth, p.origin, p.scale)
 }
 
 // lowestLane returns which of eight values is the lowest, given how they trend.
@@ -157,3 +184,21 @@ func sweepAVX512(sum, z []float64, r ramp, cells, lowest int, offset, gain, weig
 
 //go:noescape
 func sweepFanAVX512(sum, z []float64, r ramp, cells, lowest int, offset, gain, lo, hi, k0, k1, k2, k3 float64)
+
+//go:noescape
+func sweepAVX2(sum, z []float64, r ramp, cells, lowest int, offset, gain, weight float64)
+
+//go:noescape
+func sweepFanAVX2(sum, z []float64, r ramp, cells, lowest int, offset, gain, lo, hi, k0, k1, k2, k3 float64)
+
+//go:noescape
+func smearFanAVX2(sum, z []float64, r ramp, cells, lowest int, a, da, depth, dDepth, origin, scale float64)
+
+//go:noescape
+func smearFanAVX512(sum, z []float64, r ramp, cells, lowest int, a, da, depth, dDepth, origin, scale float64)
+
+//go:noescape
+func smearCurvedAVX2(sum, z []float64, r ramp, cells, lowest int, a, da, depth, dDepth, origin, scale float64)
+
+//go:noescape
+func smearCurvedAVX512(sum, z []float64, r ramp, cells, lowest int, a, da, depth, dDepth, origin, scale float64)

@@ -27,3 +27,5 @@ func sweep(sum, z []float64, r ramp, offset, gain, weight float64) {
 func sweepFan(sum, z []float64, r ramp, s *sheaf, offset, gain float64) {
 	sweepFanGo(sum, z, r, s, offset, gain)
 }
+
+func smearFan(sum, xs []float64, r ramp, p *perspective) { smearFanGo(sum, xs, r, p) }

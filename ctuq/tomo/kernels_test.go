@@ -124,3 +124,22 @@ func BenchmarkRasterProjector(b *testing.B) {
 		}
 	}
 }
+
+func TestFBPKernelsEqualPlainGo(t *testing.T) {
+	property.Check(t, func(t *rapid.T) {
+		r, n := drawGeometry(t), rapid.IntRange(1, 70).Draw(t, "pixels")
+		s := &Scan{Radon: r, Data: normalValues(rand.New(rand.NewPCG(1, 1)), r.Views*r.Bins)}
+		requireSameAtEveryLevel(t, 1e-5, func() []float64 { return noError(FBP(s, n)).Values })
+	})
+}
+
+func BenchmarkFBP(b *testing.B) {
+	for _, beam := range benchmarkBeams {
+		for _, size := range [][2]int{{100, 100}, {900, 2048}} {
+			r := beam.radon
+			r.Views, r.Bins, r.Pitch = size[0], size[1], r.Pitch*100/float64(size[1])
+			s := &Scan{Radon: r, Data: normalValues(rand.New(rand.NewPCG(1, 2)), r.Views*r.Bins)}
+			benchmarkLevels(b, fmt.Sprintf("%s/%d", beam.name, r.Bins), func() { noError(FBP(s, r.Bins)) })
+		}
+	}
+}

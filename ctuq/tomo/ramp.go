@@ -8,6 +8,8 @@ const rampPadding = 16
 // A ramp is the running integral of a function that is constant on each of n cells,
 // and zero outside them. Its first half holds the intercept of the integral on each
 // cell, and its second half the slope. Cell n stands for all that lies beyond.
+//
+// FBP keeps a filtered view, which is also linear on each cell, in the same form.
 type ramp []float64
 
 func rampSize(cells int) int { return 2 * (cells + rampPadding) }
