@@ -51,9 +51,9 @@ def test_finds_the_disc_that_scikit_image_scanned(fitted):
 def test_arviz_reads_the_draws_and_agrees(fitted):
     folder, result = fitted
     (disc,) = result["inclusions"]
-    draws = arviz.from_dict(posterior=dict(np.load(folder / "draws.npz")))
-    assert draws.posterior["radius_0"].shape[2] == len(disc["theta"])
-    assert draws.posterior["radius_0"].mean(["chain", "draw"]).values == pytest.approx(disc["mean"], rel=1e-9)
+    draws = arviz.convert_to_dataset(dict(np.load(folder / "draws.npz")))
+    assert draws["radius_0"].shape[2] == len(disc["theta"])
+    assert draws["radius_0"].mean(["chain", "draw"]).values == pytest.approx(disc["mean"], rel=1e-9)
     assert float(arviz.ess(draws)["radius_0"].min()) == pytest.approx(disc["ess"], rel=1e-6)
     assert float(arviz.rhat(draws)["radius_0"].max()) == pytest.approx(disc["rhat"], rel=1e-6)
     lower, upper = arviz.hdi(draws, result["level"])["radius_0"].values.T
