@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from jupyter_client.kernelspec import KernelSpecManager
@@ -78,8 +79,15 @@ def test_a_released_wheel_with_the_lab_extra(user, root, tmp_path):
     sums = {f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}" for path in (wheel, binary)}
     assert set((dist / "SHA256SUMS").read_text().splitlines()) == sums
     assert user.run(binary, "version").endswith(f"{target})\n")
+    notices = user.run(binary, "licenses")
+    for terms in (root / "LICENSE").read_text(), "SIL OPEN FONT LICENSE", "Bigelow & Holmes", "The Gonum Authors":
+        assert terms in notices
+    with zipfile.ZipFile(wheel) as archive:
+        shipped = {archive.read(name).decode() for name in archive.namelist() if ".dist-info/licenses/" in name}
+    assert shipped == {notices, (root / "LICENSE").read_text()}
 
-    environment = pip_install(user, f"{wheel}[lab]")
+    # Binder asks for the same extra, of the checkout.
+    environment = pip_install(user, f"{wheel}{(root / '.binder/requirements.txt').read_text().strip().lstrip('.')}")
     # The environment need not be active.
     with user.lab(environment / "bin" / "ctuq", "lab") as server, server.kernel() as kernel:
         assert kernel.run("fmt.Print(6 * 7)") == "42"
