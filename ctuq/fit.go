@@ -13,6 +13,12 @@ type (
 	Result = infer.Result
 	// A Boundary is a closed curve with its band of uncertainty.
 	Boundary = infer.Boundary
+	// A Draw is one object that the scan could be of, for a statement whose probability is asked.
+	//
+	//	fit.Probability(func(d Draw) bool { return d.Inclusions[0].Diameter > 0.5 })
+	Draw = infer.Draw
+	// A Feature is a boundary as one Draw has it, with its measures.
+	Feature = infer.Feature
 )
 
 // Fit finds the inclusions in a scan, and returns each one's boundary with a band

@@ -47,7 +47,8 @@ type (
 
 	storedSizes struct {
 		Diameter series           `json:"diameter"`
-		Count    []storedEstimate `json:"count"`
+		Pores    []storedEstimate `json:"pores"`
+		Others   []storedEstimate `json:"others"`
 	}
 
 	storedInstrument struct {
@@ -103,7 +104,7 @@ func storeResult(r *infer.Result) storedResult {
 		Inclusions: each(r.Inclusions, storeBoundary), Candidates: each(r.Candidates, storeBoundary),
 		DetectionLimit: number(cmp.Or(r.DetectionLimit, math.NaN())),
 		Detection:      storedDetection{r.Detection.Diameter, r.Detection.Probability},
-		Sizes:          storedSizes{r.Sizes.Diameter, each(r.Sizes.Count, storeEstimate)},
+		Sizes:          storedSizes{r.Sizes.Diameter, each(r.Sizes.Pores, storeEstimate), each(r.Sizes.Others, storeEstimate)},
 		Instrument: storedInstrument{
 			number(in.Blur), number(in.Fringe), number(in.Hardening), number(in.Scatter),
 			number(in.Rings), number(in.Drift), number(in.Photons), number(in.Strays),
@@ -128,7 +129,7 @@ func (s storedResult) restore() (*infer.Result, error) {
 		Level: float64(s.Level), Noise: float64(s.Noise), Outside: s.Outside.restore(),
 		Warnings: append([]string(nil), s.Warnings...), Notes: append([]string(nil), s.Notes...),
 		Inclusions: each(s.Inclusions, storedBoundary.restore), Candidates: each(s.Candidates, storedBoundary.restore),
-		Sizes: infer.Sizes{Diameter: s.Sizes.Diameter, Count: each(s.Sizes.Count, storedEstimate.restore)},
+		Sizes: infer.Sizes{Diameter: s.Sizes.Diameter, Pores: each(s.Sizes.Pores, storedEstimate.restore), Others: each(s.Sizes.Others, storedEstimate.restore)},
 		Instrument: tomo.Instrument{
 			Blur: float64(in.Blur), Fringe: float64(in.Fringe), Hardening: float64(in.Hardening), Scatter: float64(in.Scatter),
 			Rings: float64(in.Rings), Drift: float64(in.Drift), Photons: float64(in.Photons), Strays: float64(in.Strays),
@@ -162,7 +163,7 @@ func checkStored(r *infer.Result) error {
 			return err
 		}
 	}
-	if len(r.Sizes.Diameter) != len(r.Sizes.Count) || len(r.Detection.Diameter) != len(r.Detection.Probability) {
+	if n := len(r.Sizes.Diameter); len(r.Sizes.Pores) != n || len(r.Sizes.Others) != n || len(r.Detection.Diameter) != len(r.Detection.Probability) {
 		return errors.New("the lists of sizes or of detection differ in length")
 	}
 	for _, rival := range r.Rivals {

@@ -18,14 +18,14 @@ func (r *Result) Complete() {
 		if len(b.Curve.X) == 0 {
 			b.fromRays()
 			derived = true
-		} else if len(b.Curve.Draws) == 0 && b.Curve.followsRays(b) {
+		} else if len(b.Curve.Draws) == 0 && len(b.Curve.X) == len(b.Mean) && b.Curve.outline().Radial() {
 			b.Curve.Draws = b.rayOffsets()
 		}
 		// What was measured without the draws is measured again with them.
 		measured = measured && b.Diameter != Estimate{} && (len(b.Curve.Draws) == 0 || !math.IsNaN(b.Compactness.Mean))
 	}
 	if derived {
-		r.nest()
+		r.nestStars()
 	}
 	if !measured {
 		r.measure()
@@ -63,11 +63,13 @@ func (b *Boundary) fromRays() {
 	b.Star, b.Presence, b.Parent = true, 1, NoParent
 }
 
-// followsRays reports whether the curve is the one that fromRays makes of b.
-func (c Curve) followsRays(b *Boundary) bool {
-	const rounding = 1e-12
-	rays := shape.Polar(shape.Point{}, slices.Repeat([]float64{1}, len(b.Mean)))
-	return len(c.X) == len(b.Mean) && floats.EqualApprox(c.NormalX, rays.X, rounding) && floats.EqualApprox(c.NormalY, rays.Y, rounding)
+// curve returns the Curve, or that of the rays for a boundary built by hand.
+func (b Boundary) curve() Curve {
+	if len(b.Curve.X) == 0 {
+		b.Draws = nil
+		b.fromRays()
+	}
+	return b.Curve
 }
 
 // rayOffsets returns the draws on the rays less their mean.
@@ -86,22 +88,28 @@ func (b *Boundary) rayOffsets() (offsets [][][]float64) {
 	return offsets
 }
 
-// nest finds the Parent of each star, the smallest larger one around its centre,
+// nestStars is nest for stars, which may overlap a little but hold their centres.
+func (r *Result) nestStars() { r.nest(func(b *Boundary) shape.Point { return b.Center }) }
+
+// nest finds the Parent of each inclusion, the smallest larger one around a point of it,
 // and whether it is a Pore.
-func (r *Result) nest() {
+func (r *Result) nest(pointOf func(b *Boundary) shape.Point) {
 	outlines, areas := make([]shape.Polygon, len(r.Inclusions)), make([]float64, len(r.Inclusions))
+	boxes := make([]shape.Box, len(r.Inclusions))
 	for i, b := range r.Inclusions {
 		outlines[i] = b.Outline()
-		areas[i] = outlines[i].Area()
+		areas[i], boxes[i] = outlines[i].Area(), outlines[i].Bounds()
 	}
 	for i := range r.Inclusions {
-		b, around := &r.Inclusions[i], r.Outside.Mean
-		b.Parent = NoParent
-		if r.Host != nil && r.Host.Outline().Contains(b.Center) {
+		b := &r.Inclusions[i]
+		point, around := pointOf(b), r.Outside.Mean
+		if b.Parent = NoParent; r.Host != nil && r.Host.Curve.outline().Polygon().Contains(point) {
 			b.Parent = InHost
+		} else if r.Host != nil {
+			around = 0
 		}
 		for j, outline := range outlines {
-			if areas[j] > areas[i] && (b.Parent < 0 || areas[j] < areas[b.Parent]) && outline.Contains(b.Center) {
+			if areas[j] > areas[i] && (b.Parent < 0 || areas[j] < areas[b.Parent]) && boxes[j].Contains(point) && outline.Contains(point) {
 				b.Parent, around = j, r.Inclusions[j].Attenuation.Mean
 			}
 		}

@@ -50,7 +50,8 @@ func Fit(ctx context.Context, scan *tomo.Scan, options ...Options) (*Result, err
 			return nil, err
 		}
 	}
-	result.nest()
+	result.nestStars()
+	result.measure()
 	p.review(result, found, o)
 	return result, nil
 }

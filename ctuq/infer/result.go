@@ -24,8 +24,8 @@ type Result struct {
 	// in 10 in this scan. It is 0 where there is no material to hold one.
 	DetectionLimit float64
 	// Detection is the probability that such a pore is found, against its diameter.
-	Detection struct{ Diameter, Probability []float64 }
-	// Sizes is the distribution of the pores' sizes.
+	Detection Detection
+	// Sizes is the distribution of the inclusions' sizes.
 	Sizes Sizes
 	// Instrument is what the scan showed of the instrument.
 	Instrument tomo.Instrument
@@ -45,12 +45,17 @@ type Rival struct {
 	Shapes []shape.Inclusion // its regions, the host among them, each after those around it
 }
 
-// Sizes says how many pores there are of each size. Every draw counts each pore,
-// the candidates too, as often as it is there.
+// Sizes says how many inclusions there are of each size. Each, the candidates too, is
+// counted as often as it is there. The intervals have equal tails.
 type Sizes struct {
 	Diameter []float64  // equivalent diameters, ascending
-	Count    []Estimate // the number of pores at least as wide
+	Pores    []Estimate // the number of pores at least as wide
+	Others   []Estimate // that of the other inclusions
 }
+
+// Detection is the probability that a round, empty pore is found, for each of some
+// ascending diameters.
+type Detection struct{ Diameter, Probability []float64 }
 
 // The values of Boundary.Parent that are no index.
 const (
@@ -89,7 +94,7 @@ type Boundary struct {
 	LargestDiameter Estimate // the greatest distance between two of its points
 	Compactness     Estimate // 4π·area/perimeter², which is 1 for a disc
 	Depth           Estimate // the distance to the surface of the object that holds it; +Inf if none does
-	Gap             Estimate // the distance to the nearest inclusion beside it; +Inf if there is none
+	Gap             Estimate // the distance to the nearest boundary with the same Parent; +Inf if there is none
 
 	Draws [][][]float64 // the distances, indexed by chain, draw and ray
 }

@@ -3,11 +3,14 @@ package infer
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/tomo"
 )
 
 // String writes the mean, and the half width of the interval to two digits.
@@ -30,39 +33,80 @@ func (b Boundary) String() string {
 
 // halfWidth returns half the mean width of the pointwise band.
 func (b Boundary) halfWidth() float64 {
-	return (floats.Sum(b.Upper) - floats.Sum(b.Lower)) / float64(2*len(b.Upper))
+	lower, upper := b.Curve.Lower, b.Curve.Upper
+	if len(upper) == 0 {
+		lower, upper = b.Lower, b.Upper
+	}
+	return (floats.Sum(upper) - floats.Sum(lower)) / float64(2*len(upper))
 }
 
-// Table returns a row of headings, then a row for each inclusion and one for the host.
-func (r *Result) Table() [][]string {
-	rows := [][]string{{"", "centroid x", "centroid y", "area", "perimeter", "attenuation", "band", "ESS", "R-hat"}}
-	add := func(name string, b Boundary) {
-		rows = append(rows, []string{
-			name, b.CentroidX.String(), b.CentroidY.String(), b.Area.String(), b.Perimeter.String(), b.Attenuation.String(),
-			fmt.Sprintf("± %.2g", b.halfWidth()), fmt.Sprintf("%.0f", b.ESS), fmt.Sprintf("%.3f", b.RHat),
-		})
+// Overview returns what String shows above the notes: a few lines on what was found, and
+// a table with its headings. Of more than 64 inclusions that has the largest and the
+// least certain. The candidates are c0, c1, ...
+func (r *Result) Overview() (lines []string, table [][]string) {
+	count := plural(len(r.Inclusions), "inclusion")
+	if len(r.Inclusions) == 0 {
+		count = "No inclusion found"
 	}
-	for i, b := range r.Inclusions {
-		add(strconv.Itoa(i), b)
+	if n := len(r.Candidates); n > 0 {
+		count += ", and " + plural(n, "candidate") + " more likely absent than there"
 	}
-	if r.Host != nil {
-		add("host", *r.Host)
+	lines = []string{fmt.Sprintf("%s. Outside attenuation %v, noise %.2g. Intervals and bands hold %.4g%%.", count, r.Outside, r.Noise, 100*r.Level)}
+
+	var census []string
+	if p := r.Porosity; p != nil && p.Mean > 0 {
+		census = append(census, fmt.Sprintf("Porosity %v%%.", Estimate{100 * p.Mean, 100 * p.Lower, 100 * p.Upper}))
 	}
-	return rows
+	if r.DetectionLimit > 0 {
+		census = append(census, fmt.Sprintf("A round, empty pore is found 9 times in 10 from a diameter of %.2g.", r.DetectionLimit))
+	}
+	if census != nil {
+		lines = append(lines, strings.Join(census, " "))
+	}
+	if faults := instrumentFaults(r.Instrument); faults != nil {
+		lines = append(lines, "Instrument: "+strings.Join(faults, ", ")+".")
+	}
+	if n := len(r.Rivals); n > 0 {
+		lines = append(lines, fmt.Sprintf("The boundaries below have %.0f%% of the weight, and %s the rest; see ProbabilityMap.",
+			100*r.ownShare(), plural(n, "other explanation")))
+	}
+	if len(r.Inclusions) > listedWhole {
+		lines = append(lines, fmt.Sprintf("Listed are the %d largest and the %d least certain; SaveTable or --csv writes all.", listedLargest, listedDoubtful))
+	}
+	return lines, r.shortTable()
 }
 
-// String returns what was found in one line, and below it the table, the notes and the warnings.
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// instrumentFaults names each way in which an instrument is not ideal.
+func instrumentFaults(in tomo.Instrument) (faults []string) {
+	for _, fault := range []struct {
+		format string
+		size   float64
+	}{
+		{"blur of %s bins", in.Blur}, {"fringes of strength %s", in.Fringe}, {"hardening %s%%", 100 * in.Hardening},
+		{"scatter %s%%", 100 * in.Scatter}, {"gains uneven by %s%%", 100 * in.Rings}, {"drift %s%%", 100 * in.Drift},
+		{"%s photons a bin", in.Photons}, {"stray hits in %s%% of the readings", 100 * in.Strays},
+	} {
+		if fault.size != 0 {
+			twoDigits, _ := strconv.ParseFloat(strconv.FormatFloat(fault.size, 'g', 2, 64), 64)
+			faults = append(faults, fmt.Sprintf(fault.format, strconv.FormatFloat(twoDigits, 'f', -1, 64)))
+		}
+	}
+	return faults
+}
+
+// String returns the overview, and below it the notes and the warnings.
 func (r *Result) String() string {
 	var text strings.Builder
-	count := fmt.Sprintf("%d inclusions", len(r.Inclusions))
-	switch len(r.Inclusions) {
-	case 0:
-		count = "No inclusion found"
-	case 1:
-		count = "1 inclusion"
-	}
-	fmt.Fprintf(&text, "%s. Outside attenuation %v, noise %.2g. Intervals and bands hold %.4g%%.\n", count, r.Outside, r.Noise, 100*r.Level)
-	if rows := r.Table(); len(rows) > 1 {
+	lines, rows := r.Overview()
+	text.WriteString(strings.Join(lines, "\n") + "\n")
+	if len(rows) > 1 {
 		table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 		for _, row := range rows {
 			_, _ = fmt.Fprintln(table, strings.Join(row, "\t"))
@@ -76,4 +120,54 @@ func (r *Result) String() string {
 		fmt.Fprintf(&text, "warning: %s\n", warning)
 	}
 	return strings.TrimSuffix(text.String(), "\n")
+}
+
+// String gives the counts at a few diameters.
+func (s Sizes) String() string {
+	if n := len(s.Diameter); n == 0 || len(s.Pores) != n || len(s.Others) != n {
+		return "no sizes: there is no inclusion, or the draws were not loaded"
+	}
+	const shown = 8
+	lines := []string{"at least so wide: pores, other inclusions"}
+	for i := 0; i < len(s.Diameter); i += max(1, len(s.Diameter)/shown) {
+		lines = append(lines, fmt.Sprintf("%.3g: %v, %v", s.Diameter[i], s.Pores[i], s.Others[i]))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// At returns the probability that a pore of the given diameter is found. It is NaN
+// if nothing is known of that.
+func (d Detection) At(diameter float64) float64 {
+	n := len(d.Diameter)
+	if n == 0 || len(d.Probability) != n || math.IsNaN(diameter) {
+		return math.NaN()
+	}
+	i, _ := slices.BinarySearch(d.Diameter, diameter)
+	if i == n {
+		return d.Probability[n-1]
+	}
+	from, below := 0.0, 0.0
+	if i > 0 {
+		from, below = d.Diameter[i-1], d.Probability[i-1]
+	}
+	if diameter <= from {
+		return below
+	}
+	return below + (d.Probability[i]-below)*(diameter-from)/(d.Diameter[i]-from)
+}
+
+// String gives the diameters from which a pore is found at some rates.
+func (d Detection) String() string {
+	var parts []string
+	for _, rate := range []float64{0.5, 0.9, 0.99} {
+		i := slices.IndexFunc(d.Probability, func(p float64) bool { return p >= rate })
+		if i > 0 && i < len(d.Diameter) {
+			t := (rate - d.Probability[i-1]) / (d.Probability[i] - d.Probability[i-1])
+			parts = append(parts, fmt.Sprintf("%g%% of the time from a diameter of %.2g", 100*rate, d.Diameter[i-1]+t*(d.Diameter[i]-d.Diameter[i-1])))
+		}
+	}
+	if parts == nil {
+		return "no probability of detection: there is no material to hold a pore"
+	}
+	return "a round, empty pore is found " + strings.Join(parts, ", ")
 }
