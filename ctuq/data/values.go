@@ -79,6 +79,17 @@ func looksLikeIntensity(s sinogram) bool {
 	width := max(1, len(live)/50)
 	left, right := median(live[:width]), median(live[len(live)-width:])
 	edge := (left + right) / 2
+	if dim, bright := min(left, right), max(left, right); bright-dim > (high-low)/2 {
+		// The object covers one edge, as on an offset detector. The other is air, which
+		// reads 0 as an attenuation, and 1 as a share of the open beam.
+		const nearOne = 0.15
+		if high <= opaque {
+			return math.Abs(bright-1) < min(dim, nearOne)
+		}
+		if negative > s.views*width/4 && dim < faint*bright { // noise about zero
+			return false
+		}
+	}
 	if high > opaque && threshold == 0.5 { // the object may cover one edge
 		edge = max(edge, min(max(left, right), 2*edge-low)-(high-low)/4)
 	}

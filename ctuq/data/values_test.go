@@ -187,3 +187,23 @@ func TestFineStripesAreSubtracted(t *testing.T) {
 		t.Errorf("steps of %.4f from bin to bin leave %.4f", before/bins, after/bins)
 	}
 }
+
+func TestValuesOfAnOffsetDetector(t *testing.T) {
+	whole := rod(360, 25, 12)
+	for _, first := range []int{45, 52, 58} {
+		half := mat.DenseCopyOf(whole.Slice(0, views, first, bins-8))
+		for said, reads := range map[string][]func(float64) float64{
+			"no logarithm": {func(p float64) float64 { return 10 * p }, func(p float64) float64 { return 500 * p }},
+			"the logarithm was taken": {
+				func(p float64) float64 { return math.Exp(-5 * p) }, func(p float64) float64 { return 2e4 * math.Exp(-20*p) },
+			},
+		} {
+			for _, read := range reads {
+				scan := scanOf(t, changed(half, func(_, _ int, p float64) float64 { return read(p) }), Format{Arc: 360})
+				if wantSaid(t, scan.Notes, said); scan.Warnings != nil {
+					t.Error(scan.Warnings)
+				}
+			}
+		}
+	}
+}

@@ -13,47 +13,87 @@ import (
 // pays no heed to the scan's own Axis.
 //
 // A scan that sees lines from both ends gives the axis about which those readings
-// agree. Any other gives the mean place of the centre of mass, which a short arc
-// hardly fixes; but neither does the axis then matter much, since moving it is
-// nearly the same as moving the object.
+// agree. Over a whole turn that may be anywhere on the detector, though within four
+// bins of an end it is found only to half a bin. Any other scan gives
+// the mean place of the centre of mass, which a short arc hardly fixes; but neither
+// does the axis then matter much, since moving it is nearly the same as moving the
+// object. An object wider than the view shows no centre of mass, and needs a half turn.
 func FindAxis(s *Scan) (axis float64, clear bool) {
 	r, err := s.Geometry()
 	if err != nil {
 		return 0, false
 	}
-	m := newMoments(r, s.Data)
-	if m == nil {
-		return float64(r.Bins-1) / 2, false
+	middle := float64(r.Bins-1) / 2
+	if survey := newSurvey(r, s.Data); survey != nil {
+		if found := survey.axis(); math.Abs(found.bin-middle) > found.doubt {
+			return found.bin, true
+		}
 	}
-	axis, doubt := m.locateAxis(r, s.Data)
-	if math.Abs(axis-m.middle()) > doubt {
-		return axis, true
-	}
-	return m.middle(), false
+	return middle, false
 }
 
-// locateAxis returns the axis, and how far the true one could be from it at worst.
-func (m *moments) locateAxis(r Radon, data []float64) (axis, doubt float64) {
-	const fewestPairs, goodShare = 50, 0.1
-	axis, doubt = m.axis()
-	low, high := m.searchRange(axis)
-	c := newConjugates(r, data, low, high, 1)
+// A sighting is a place for the axis, and how far the true one could be from it at worst.
+type sighting struct{ bin, doubt float64 }
+
+// locateAxis weighs what the moments and the opposite rays say of the axis.
+func (s *survey) locateAxis() sighting {
+	const goodShare = 0.1
+	axis, doubt := s.balance()
+	low, high := math.NaN(), math.NaN()
+	if !math.IsInf(doubt, 1) {
+		low, high = s.searchRange(axis)
+	}
+	// Over less than a whole turn, sound moments are the better witness.
+	if s.wholeTurn || math.IsInf(doubt, 1) {
+		if rough, found := s.searchAxis(low, high); found {
+			return s.refineAxis(rough)
+		}
+	}
+	low, high = s.searchRange(axis)
+	c := s.orbit.conjugates(low, high, mostPairs)
+	dense := c.share >= goodShare
+	if !dense && s.wholeTurn {
+		c = s.orbit.loosened().conjugates(low, high, mostPairs)
+	}
 	if len(c.pairs) < fewestPairs {
-		return axis, doubt
+		return sighting{axis, doubt}
 	}
 	best, spread := c.locate(low, high)
-	spread = max(spread, m.leastDoubt())
+	spread = max(spread, s.leastDoubt())
 	switch {
-	case c.share >= goodShare:
-		return best, spread
-	// Otherwise only the two ends of a half turn meet. They are less precise than the
-	// moments of all views, but no fault of a real scan biases them.
+	case dense:
+		return sighting{best, spread}
+	// Otherwise only the two ends of a half turn meet, or the views are far apart. That is
+	// less precise than the moments of all views, but no fault of a real scan biases it.
 	case math.Abs(best-axis) > doubt || spread > doubt:
-		return axis, doubt
+		return sighting{axis, doubt}
 	case math.Abs(best-axis) < spread/2:
-		return axis, 1.5 * spread
+		return sighting{axis, 1.5 * spread}
 	}
-	return best, spread
+	return sighting{best, spread}
+}
+
+// refineAxis returns the axis near one that searchAxis found.
+func (s *survey) refineAxis(rough float64) sighting {
+	o := s.orbit
+	if s.wholeTurn {
+		o = o.loosened()
+	}
+	low, high := s.closeRange(rough)
+	c := o.conjugates(low, high, mostPairs)
+	if len(c.pairs) >= fewestPairs {
+		if best, spread := c.locate(low, high); !math.IsInf(spread, 1) {
+			return sighting{best, max(spread, s.leastDoubt())}
+		}
+	}
+	return sighting{rough, max(high-rough, 1)}
+}
+
+// closeRange is searchRange narrowed so as to leave most of an offset detector's overlap.
+func (m *moments) closeRange(axis float64) (low, high float64) {
+	_, high = m.searchRange(axis)
+	margin := min(high-axis, m.reach(axis)/4)
+	return axis - margin, axis + margin
 }
 
 // searchRange returns the range in which to refine a rough axis.
@@ -65,8 +105,9 @@ func (m *moments) searchRange(axis float64) (low, high float64) {
 // leastDoubt is the error in the axis that no test can rule out on a real detector.
 func (m *moments) leastDoubt() float64 { return float64(m.bins) / 1000 }
 
-// axis finds the centre about which the first moments have no constant term.
-func (m *moments) axis() (axis, doubt float64) {
+// balance finds the centre about which the first moments have no constant term. Its
+// doubt is infinite if they cannot tell.
+func (m *moments) balance() (axis, doubt float64) {
 	sinusoid := newHarmonics(m.angles, 1)
 	// The constant term of a series is its product with these weights.
 	weights := sinusoid.remove(slices.Repeat([]float64{1}, len(m.angles)))
@@ -91,10 +132,27 @@ func (m *moments) axis() (axis, doubt float64) {
 			return m.middle(), math.Inf(1)
 		}
 		if math.Abs(step) < 1e-3 {
+			if m.isCutOff(axis, math.Abs(slope)) {
+				break
+			}
 			return axis, m.leastDoubt() + m.biasAt(axis, weights)/math.Abs(slope)
 		}
 	}
 	return m.middle(), math.Inf(1)
+}
+
+// isCutOff reports whether enough of the object moves in and out of the window about
+// center to spoil the moments of the mass that is seen. The window's two ends then read
+// unlike, by an amount that changes as it turns.
+func (m *moments) isCutOff(center, mass float64) bool {
+	const tolerated = 0.05 // of the mass, were the difference to go on for another half window
+	uneven := make([]float64, len(m.rows))
+	for i, row := range m.rows {
+		uneven[i] = m.beside(row, center, 1) - m.beside(row, center, -1)
+	}
+	// Twice the noise's share is taken off, since counts are noisier at some bins than at others.
+	variance := stat.Variance(uneven, nil) - 4*m.noise*m.noise/float64(m.endRun())
+	return math.Sqrt(max(variance, 0))*m.reach(center) > tolerated*mass
 }
 
 // firstMoments returns the views' first moments about center, less the largest term
@@ -132,9 +190,12 @@ func (m *moments) biasAt(axis float64, weights []float64) float64 {
 	return sigmas*math.Hypot(random, stripes) + tilt + hardening
 }
 
+// endRun is the number of readings whose mean stands for an end of a view.
+func (m *moments) endRun() int { return max(1, m.bins/50) }
+
 // beside returns a view's value near one end of the window about center.
 func (m *moments) beside(view []float64, center, side float64) float64 {
-	n, sum := max(1, m.bins/50), 0.0
+	n, sum := m.endRun(), 0.0
 	for i := range n {
 		at := max(0, center+side*(m.reach(center)-0.5-float64(i)))
 		j := min(int(at), m.bins-2)

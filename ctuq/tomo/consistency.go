@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -26,23 +27,40 @@ func Inconsistencies(s *Scan) []string {
 	if arc := arcOf(r.Angles); 0 < arc && arc < 2*math.Pi+0.5 {
 		return []string{fmt.Sprintf("the angles span only %.3g°; if they are radians, give them in degrees or add --radians (Format.Radians)", arc)}
 	}
-	m := newMoments(r, s.Data)
-	if m == nil {
+	survey := newSurvey(r, s.Data)
+	if survey == nil {
 		return nil
 	}
 	// Each test takes for granted what those before it look for.
-	for _, test := range []func() string{
-		m.checkOrientation,
-		func() string { return m.checkLastView(r, s.Data) },
-		func() string { return m.checkAngles(r, s.Data) },
-		func() string { return m.checkBeam(r, s.Data) },
-		func() string { return m.checkAxis(r, s.Data) },
-	} {
+	for _, test := range []func() string{survey.checkOrientation, survey.checkLastView, survey.checkAngles, survey.beamWarning, survey.checkAxis} {
 		if warning := test(); warning != "" {
 			return []string{warning}
 		}
 	}
 	return nil
+}
+
+// A survey holds what the tests of a scan's geometry share. Each part is computed once.
+type survey struct {
+	*moments
+	geometry  Radon
+	orbit     *orbit
+	wholeTurn bool
+
+	axis        func() sighting // locateAxis
+	beamWarning func() string   // checkBeam
+}
+
+// newSurvey returns nil if the scan has too few views, or nothing in them.
+func newSurvey(r Radon, data []float64) *survey {
+	o := newOrbit(r, data)
+	m := newMoments(o)
+	if m == nil {
+		return nil
+	}
+	s := &survey{moments: m, geometry: r, orbit: o, wholeTurn: isWholeTurn(r.Angles)}
+	s.axis, s.beamWarning = sync.OnceValue(s.locateAxis), sync.OnceValue(s.checkBeam)
+	return s
 }
 
 // arcOf returns the arc that the angles stand for: their span, and one more step.
@@ -78,7 +96,7 @@ func (m *moments) tolerances() (tolerance [3]float64) {
 	for _, row := range m.rows {
 		ends[0], ends[1] = append(ends[0], m.beside(row, m.middle(), -1)), append(ends[1], m.beside(row, m.middle(), 1))
 	}
-	variance := stat.Variance(ends[0], nil) + stat.Variance(ends[1], nil) - 4*m.noise*m.noise/float64(max(1, m.bins/50))
+	variance := stat.Variance(ends[0], nil) + stat.Variance(ends[1], nil) - 4*m.noise*m.noise/float64(m.endRun())
 	lost := math.Sqrt(max(variance, 0)) * float64(m.bins) / 10
 	// A fan adds to each moment the derivative of the next, over the source's distance.
 	fan := 3 * stat.StdDev(m.order[2], nil) / m.source
@@ -88,16 +106,16 @@ func (m *moments) tolerances() (tolerance [3]float64) {
 }
 
 // checkAngles looks for a factor by which the angles would suit the moments better.
-func (m *moments) checkAngles(r Radon, data []float64) string {
+func (s *survey) checkAngles() string {
 	const fewestViews = 8
-	arc := arcOf(r.Angles)
-	if len(m.rows) < fewestViews || arc == 0 {
+	arc := arcOf(s.geometry.Angles)
+	if len(s.rows) < fewestViews || arc == 0 {
 		return ""
 	}
-	tolerance := m.tolerances()
+	tolerance := s.tolerances()
 	misfit := func(factor float64) float64 {
-		return max(newHarmonics(m.angles, 0, factor).scatter(m.order[1])/tolerance[1],
-			newHarmonics(m.angles, 0, factor, 2*factor).scatter(m.order[2])/tolerance[2])
+		return max(newHarmonics(s.angles, 0, factor).scatter(s.order[1])/tolerance[1],
+			newHarmonics(s.angles, 0, factor, 2*factor).scatter(s.order[2])/tolerance[2])
 	}
 	given := misfit(1)
 	if given <= 1 {
@@ -107,11 +125,11 @@ func (m *moments) checkAngles(r Radon, data []float64) string {
 	if arc > 1000 && explains(math.Pi/180) {
 		return fmt.Sprintf("the angles span %.0f°, and look like degrees that were taken for radians; leave out --radians, or give radians", arc)
 	}
-	if best := bestArc(func(a float64) float64 { return misfit(a / arc) }, len(m.rows)); explains(best / arc) {
+	if best := bestArc(func(a float64) float64 { return misfit(a / arc) }, len(s.rows)); explains(best / arc) {
 		return fmt.Sprintf("the views do not suit their angles: they seem to span about %.0f°, not %.4g°; check --angles (Format.Arc), "+
 			"which describes all of the file's views", best, arc)
 	}
-	if given > 3 && m.checkBeam(r, data) == "" {
+	if given > 3 && s.beamWarning() == "" {
 		return "the views do not suit their angles: the centre of mass does not move as a turning object's does; " +
 			"check the angles and their order, and whether the object moved"
 	}
@@ -133,27 +151,27 @@ func bestArc(misfit func(float64) float64, views int) float64 {
 
 // checkLastView looks for a half or whole turn whose last view repeats the first,
 // though its angle is a step short of that. NumPy's linspace makes such a scan.
-func (m *moments) checkLastView(r Radon, data []float64) string {
+func (s *survey) checkLastView() string {
 	const clearly = 3
+	r, o := s.geometry, s.orbit
 	arc, n := math.Round(arcOf(r.Angles)*100)/100, r.Views
 	if arc != 360 && (arc != 180 || r.isFan()) || math.Abs(math.Abs(r.Angles[n-1]-r.Angles[0])-arc*float64(n-1)/float64(n)) > angleRounding {
 		return ""
 	}
-	o := newOrbit(r, data)
 	first, second, penultimate, last := o.row(0), o.row(1), o.row(n-2), o.row(n-1)
 	if first == nil || second == nil || penultimate == nil || last == nil {
 		return ""
 	}
 	step := min(meanSquare(first, second), meanSquare(penultimate, last))
 	if arc == 180 {
-		first, last = mirrorPair(first, last, r.Axis.Or(m.middle()))
+		first, last = mirrorPair(first, last, r.Axis.Or(s.middle()))
 	}
 	// An object at the end of its swing hardly moves either; but then the stated angles
 	// suit the moments better.
-	scatter := func(factor float64) float64 { return newHarmonics(m.angles, 0, factor).scatter(m.order[1]) }
+	scatter := func(factor float64) float64 { return newHarmonics(s.angles, 0, factor).scatter(s.order[1]) }
 	factor := float64(n) / float64(n-1)
 	gap := meanSquare(first, last)
-	repeats := clearly*gap < step && gap < max(clearly*2*m.noise*m.noise, step/20)
+	repeats := clearly*gap < step && gap < max(clearly*2*s.noise*s.noise, step/20)
 	if repeats && scatter(factor) < 1.05*scatter(1) {
 		return fmt.Sprintf("the last view seems to be %g° on from the first, but its angle is a step short of that; "+
 			"if the scan has both ends, its views span %.7g°, as in --angles 0:%[2]g (Format.Arc)", arc, math.Round(arc*factor*1e4)/1e4)
@@ -178,15 +196,15 @@ func mirrorPair(a, b []float64, axis float64) (mirrored, same []float64) {
 }
 
 // checkAxis compares an axis that was given with the one that the views show.
-func (m *moments) checkAxis(r Radon, data []float64) string {
-	given, known := r.Axis.Get()
+func (s *survey) checkAxis() string {
+	given, known := s.geometry.Axis.Get()
 	if !known {
 		return ""
 	}
 	const halfBin = 0.45 // less is within the rounding of an axis given to a bin
-	if axis, doubt := m.locateAxis(r, data); math.Abs(axis-given) > max(doubt, halfBin) {
+	if axis := s.axis(); math.Abs(axis.bin-given) > max(axis.doubt, halfBin) {
 		return fmt.Sprintf("the axis was given as bin %.6g, but the views show it at %.2f; check --axis (Format.Axis), "+
-			"which counts bins from 0, or leave it out", given, axis)
+			"which counts bins from 0, or leave it out", given, axis.bin)
 	}
 	return ""
 }

@@ -12,15 +12,15 @@ import (
 // for a parallel beam, and negative for a fan whose object turns the other way.
 
 // checkBeam compares the beam's divergence with the one that the views show.
-func (m *moments) checkBeam(r Radon, data []float64) string {
-	axis, known := r.Axis.Get()
-	if !known {
-		axis, _ = m.axis()
+func (s *survey) checkBeam() string {
+	axis, known := s.geometry.Axis.Get()
+	if found := s.axis(); !known || math.Abs(found.bin-axis) > found.doubt {
+		axis = found.bin
 	}
-	given := 1 / m.source
-	shown, differs, decided := m.divergenceOfConjugates(r, data, axis)
-	if !decided {
-		shown, differs = m.divergenceOfMoments(axis)
+	given := 1 / s.source
+	shown, differs, decided := s.divergenceOfConjugates(axis)
+	if !decided && !s.isCutOff(axis, math.Abs(s.mass)) {
+		shown, differs = s.divergenceOfMoments(axis)
 	}
 	const reverse = "change the sign of the angles, such as --angles 0:-360 for 0:360 (a negative Format.Arc)"
 	switch {
@@ -38,7 +38,7 @@ func (m *moments) checkBeam(r Radon, data []float64) string {
 		return "the beam looks parallel, or far less of a fan than was given; check --fan (Format.Fan), and that the pitch is in the same unit"
 	}
 	return fmt.Sprintf("the source seems to be roughly %g from the detector, not %.4g; check --fan (Format.Fan), "+
-		"whose second distance starts at the source, and that the pitch is in the same unit", roughly(r.Pitch/shown), r.Fan.Detector)
+		"whose second distance starts at the source, and that the pitch is in the same unit", roughly(s.geometry.Pitch/shown), s.geometry.Fan.Detector)
 }
 
 // roughly rounds to two digits.
@@ -50,25 +50,29 @@ func roughly(v float64) float64 {
 // divergenceOfConjugates returns the divergence with which the rays along one line agree
 // best, and whether clearly better than with the given one. It is undecided if too few
 // lines are seen from both ends.
-func (m *moments) divergenceOfConjugates(r Radon, data []float64, axis float64) (shown float64, differs, decided bool) {
-	const fewestPairs, goodShare, clearly = 100, 0.5, 2
-	low, high := m.searchRange(axis)
-	given := newConjugates(r, data, low, high, 1)
-	if len(given.pairs) < fewestPairs || given.share < goodShare {
+func (s *survey) divergenceOfConjugates(axis float64) (shown float64, differs, decided bool) {
+	const goodShare, clearly, pairsPerTrial = 0.5, 2, 600
+	low, high := s.closeRange(axis)
+	given := s.orbit.conjugates(low, high, mostPairs)
+	if len(given.pairs) < 2*fewestPairs || given.share < goodShare {
 		return 0, false, false
 	}
+	axis = given.best(low, high)
+	excess := given.misfit(axis) - given.slack(axis) - s.noise*s.noise/10
+	// No beam agrees better than the noise allows, nor than half that if its estimate is off.
+	if excess < clearly*given.noiseGain()*s.noise*s.noise/2 {
+		return 0, false, true
+	}
 	// The slope of the outermost ray is a scale-free measure of the divergence.
+	trial := func(slope float64, pairs int) conjugates {
+		return s.orbit.withDivergence(slope/s.middle()).conjugates(low, high, pairs)
+	}
+	pairs := pairsPerTrial
 	misfit := func(slope float64) float64 {
-		trial := r
-		trial.Fan = Fan{}
-		if slope != 0 {
-			trial.Fan = Fan{Source: 1, Detector: m.middle() * r.Pitch / math.Abs(slope)}
+		if c := trial(slope, pairs); len(c.pairs) >= fewestPairs {
+			return c.misfit(axis)
 		}
-		c := newConjugates(trial, data, low, high, math.Copysign(1, slope))
-		if len(c.pairs) < fewestPairs {
-			return math.Inf(1)
-		}
-		return c.misfit(minimize(c.misfit, low, high, 0.05))
+		return math.Inf(1)
 	}
 	const step, steps = 0.1, 6
 	best, least := 0.0, math.Inf(1)
@@ -77,8 +81,15 @@ func (m *moments) divergenceOfConjugates(r Radon, data []float64, axis float64) 
 			best, least = float64(i)*step, value
 		}
 	}
-	best = minimize(misfit, best-step, best+step, 0.001)
-	return best / m.middle(), given.misfit(given.best(low, high)) > clearly*misfit(best)+given.slack(axis)+m.noise*m.noise/10, true
+	const rough, fine = 0.01, 0.001
+	best = minimize(misfit, best-step, best+step, rough)
+	if misfit(best) > excess {
+		return 0, false, true
+	}
+	pairs = mostPairs
+	best = minimize(misfit, best-2*rough, best+2*rough, fine)
+	c := trial(best, pairs)
+	return best / s.middle(), len(c.pairs) >= 2*fewestPairs && excess > clearly*c.misfit(c.best(low, high)), true
 }
 
 // divergenceOfMoments returns the divergence κ that the moments show, and whether it is

@@ -28,7 +28,8 @@ type moments struct {
 }
 
 // newMoments returns nil if the scan has too few views, or nothing in them.
-func newMoments(r Radon, data []float64) *moments {
+func newMoments(o *orbit) *moments {
+	r := o.Radon
 	const mostViews, fewestViews, fewestBins = 400, 5, 8
 	m := &moments{bins: r.Bins, source: math.Inf(1), curved: r.Curved}
 	if r.isFan() {
@@ -37,7 +38,7 @@ func newMoments(r Radon, data []float64) *moments {
 	taken := min(r.Views, mostViews)
 	for i := range taken {
 		view := i * r.Views / taken
-		if row := filledView(data[view*r.Bins:][:r.Bins]); row != nil {
+		if row := o.row(view); row != nil {
 			m.rows, m.angles = append(m.rows, row), append(m.angles, r.Angles[view]*math.Pi/180)
 		}
 	}
@@ -57,7 +58,10 @@ func newMoments(r Radon, data []float64) *moments {
 
 // filledView returns a view without NaN, or nil if too much of it is masked.
 func filledView(view []float64) []float64 {
-	masked := floats.Count(math.IsNaN, view)
+	masked := 0
+	if math.IsNaN(floats.Sum(view)) { // a quick way to look for any
+		masked = floats.Count(math.IsNaN, view)
+	}
 	switch {
 	case masked == 0:
 		return view
