@@ -32,9 +32,19 @@ const Whole = -1
 type Array struct {
 	Name  string
 	Shape []int
+	Type  string // as it is stored, such as "uint16"; may be empty
+	Unit  string // as the file gives it; may be empty
+	// Original is the name that the same array was first listed under, if it has several.
+	Original string
 	// Section reads, in row-major order, the numbers with the given index on
 	// the given axis. The index must be in range.
 	Section func(axis, index int) ([]float64, error)
+	// Box reads, in row-major order, count numbers along each axis from start on.
+	// It is nil if the array can only be read by sections.
+	Box func(start, count []int) ([]float64, error)
+	// Grain returns the shape of the parts that must be decompressed whole. It is
+	// nil, or returns nil, if there are none.
+	Grain func() []int
 	// Err is why the array can be listed but not read, as when it holds text.
 	Err error
 }
@@ -53,7 +63,7 @@ func Of(name string, shape []int, values []float64) Array {
 
 // Unreadable returns an array that can be listed, but gives err when it is read.
 func Unreadable(name string, shape []int, err error) Array {
-	return Array{name, shape, func(int, int) ([]float64, error) { return nil, err }, err}
+	return Array{Name: name, Shape: shape, Section: func(int, int) ([]float64, error) { return nil, err }, Err: err}
 }
 
 // All reads the whole array in row-major order.
@@ -128,11 +138,17 @@ type Layout struct {
 	ColumnMajor bool
 }
 
+// At returns the array whose bytes start at an offset in r.
+func (l Layout) At(name string, r io.ReaderAt, offset int64) Array {
+	count, _ := Count(l.Shape) // whoever made the layout has checked it
+	return l.Stream(name, func() (io.Reader, error) { return io.NewSectionReader(r, offset, int64(count*l.Type.Size)), nil })
+}
+
 // Stream returns the array whose bytes open yields. A reader that can seek is not
 // read where it need not be. Any other is read to its end, where a decompressor
 // verifies its checksum.
 func (l Layout) Stream(name string, open func() (io.Reader, error)) Array {
-	return Array{Name: name, Shape: l.Shape, Section: func(axis, index int) ([]float64, error) {
+	return Array{Name: name, Shape: l.Shape, Type: l.Type.String(), Section: func(axis, index int) ([]float64, error) {
 		if err := CheckSection(l.Shape, axis); err != nil {
 			return nil, err
 		}

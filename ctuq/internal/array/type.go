@@ -3,6 +3,7 @@ package array
 import (
 	"encoding/binary"
 	"math"
+	"strconv"
 )
 
 // A Kind is a family of number types, named by NumPy's letters.
@@ -35,8 +36,25 @@ func (t Type) Valid() bool {
 	return false
 }
 
+// String names the type as NumPy does: "uint16".
+func (t Type) String() string {
+	return map[Kind]string{Int: "int", Uint: "uint", Float: "float"}[t.Kind] + strconv.Itoa(8*t.Size)
+}
+
 // Decode fills dst with the numbers at the start of raw.
 func (t Type) Decode(dst []float64, raw []byte) {
+	switch t { // what detectors write gets a loop of its own
+	case Type{Uint, 2, binary.LittleEndian}:
+		for i := range dst {
+			dst[i] = float64(binary.LittleEndian.Uint16(raw[2*i:]))
+		}
+		return
+	case Type{Float, 4, binary.LittleEndian}:
+		for i := range dst {
+			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:])))
+		}
+		return
+	}
 	for i := range dst {
 		b := raw[i*t.Size:]
 		switch {
