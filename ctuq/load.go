@@ -18,11 +18,19 @@ import (
 //	Format{Arc: 360, Pitch: 0.05, Fan: Fan{Source: 540, Detector: 630}, Transpose: true}
 type Format = data.Format
 
-// Load reads a sinogram from a .npy, .npz, MAT 5, TIFF, PNG or text file. It takes
-// the logarithm of intensities and masks dead readings, and the scan's notes say so.
+// Load reads a sinogram from an HDF5, NeXus, MAT, .npy, .npz, TIFF, PNG, MRC, raw or
+// text file, or from a folder of projections. It takes the logarithm of intensities
+// and masks dead readings, and the scan's notes say so.
 //
 //	Fit(ctx, Load("scan.npy", Format{Arc: 180, Pitch: 0.02}))
 func Load(path string, format ...Format) *Scan { return scanOrError(data.Load(path, format...)) }
+
+// Info lists what a file or folder holds, and how Load would read it, as ctuq info does.
+//
+//	Info("scan.npy")
+func Info(path string, format ...Format) (*data.Contents, error) {
+	return data.Inspect(path, format...)
+}
 
 // NewScan makes a scan of readings in memory, as Load does of those in a file. They
 // may be a [][]float64 or a mat.Matrix with a view in each row, or a []float64, view

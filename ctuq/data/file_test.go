@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"ctuq/ctuq/data/internal/hdf5"
 	"ctuq/ctuq/internal/npy"
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/tomo"
@@ -94,11 +95,22 @@ func loadBytes(content []byte, format Format) (scan *tomo.Scan, err error) {
 	if err != nil {
 		return nil, err
 	}
-	err = f.withLoader(format, func(l *loader) (err error) {
-		scan, err = l.load()
-		return err
-	})
-	return scan, err
+	l, err := f.loader(format)
+	if err != nil {
+		return nil, err
+	}
+	return l.load()
+}
+
+func (f *file) loader(format Format) (*loader, error) {
+	s, err := f.source(format)
+	if err == nil {
+		err = s.choose("")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newLoader(format, s), nil
 }
 
 func TestEveryFormatGivesTheSameReadings(t *testing.T) {
@@ -158,21 +170,22 @@ func npyHeader(descr, shape string) []byte {
 func TestBadFiles(t *testing.T) {
 	nothing := slices.Repeat([]float64{math.NaN()}, 60)
 	for path, want := range map[string]string{
-		filepath.Join(t.TempDir(), "absent.npy"):                "does not exist",
-		t.TempDir():                                             "folder",
-		saved(t, nil):                                           "empty",
-		saved(t, []byte("Dear reader,\nhello\n")):               "no table of numbers",
-		saved(t, []byte("\x01\x02\x03\x04")):                    "format is not known",
-		saved(t, []byte("\xff\xd8\xff\xe0\x00\x10JFIF\x00")):    "JPEG",
-		saved(t, []byte(hdf5Magic+"\x00\x00")):                  "python -c",
-		saved(t, []byte("MATLAB 7.3 MAT-file\x00\x02IM")):       "-v7",
-		saved(t, npyHeader("<c16", "9, 20")):                    "complex",
-		saved(t, npyHeader("|O", "9, 20")):                      "Python objects",
-		archive(t, entry("m", sample(0), len(sample(0)))):       "expected views by bins",
-		archive(t, entry("m", sample(0), 3, 3, 2, 10)):          "expected views by bins",
-		archive(t, entry("m", nil, 0, 20)):                      "expected views by bins",
-		archive(t, entry("m", nothing, 3, 20)):                  "every reading is NaN",
-		archive(t, entry("m", append(nothing, 1, 2, 3), 3, 21)): "95% of the readings",
+		filepath.Join(t.TempDir(), "absent.npy"):                         "does not exist",
+		t.TempDir():                                                      "folder",
+		saved(t, nil):                                                    "empty",
+		saved(t, []byte("Dear reader,\nhello\n")):                        "no table of numbers",
+		saved(t, []byte("\x01\x02\x03\x04")):                             "format is not known",
+		saved(t, []byte("\xff\xd8\xff\xe0\x00\x10JFIF\x00")):             "JPEG",
+		saved(t, []byte(hdf5.Magic+"\x00\x00")):                          "cut short",
+		saved(t, []byte("MATLAB 7.3 MAT-file\x00\x02IM")):                "cut short",
+		saved(t, append(make([]byte, 128), "DICM\x02\x00\x00\x00UL"...)): "DICOM",
+		saved(t, npyHeader("<c16", "9, 20")):                             "complex",
+		saved(t, npyHeader("|O", "9, 20")):                               "Python objects",
+		archive(t, entry("m", sample(0), len(sample(0)))):                "expected views by bins",
+		archive(t, entry("m", sample(0), 3, 3, 2, 10)):                   "expected views by bins",
+		archive(t, entry("m", nil, 0, 20)):                               "expected views by bins",
+		archive(t, entry("m", nothing, 3, 20)):                           "every reading is NaN",
+		archive(t, entry("m", append(nothing, 1, 2, 3), 3, 21)):          "95% of the readings",
 	} {
 		_, err := Load(path)
 		wantError(t, err, path, want)
@@ -228,10 +241,11 @@ func TestLimitHoldsForASliceAndNotForItsStack(t *testing.T) {
 	load := func(shape string) error {
 		head := npyHeader("|u1", shape)
 		f := &file{SectionReader: io.NewSectionReader(endless(head), 0, 1<<40), head: head}
-		return f.withLoader(Format{Slice: param.Known(5000), SliceAxis: param.Known(0)}, func(l *loader) error {
-			_, _, err := l.read(0)
-			return err
-		})
+		l, err := f.loader(Format{Slice: param.Known(5000), SliceAxis: param.Known(0)})
+		if err == nil {
+			_, _, err = l.read(0)
+		}
+		return err
 	}
 	wantError(t, load("5001, 8193, 16384"), "8192 × 16384")
 	if err := load("10000, 100, 200"); err != nil {

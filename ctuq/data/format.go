@@ -14,10 +14,11 @@ import (
 // A Format says how to read a sinogram. Each field is a flag of ctuq fit. What is
 // left out is taken from the file, or else has the default of [tomo.Radon].
 type Format struct {
-	Start, Arc float64   // degrees; the file's views are evenly spaced over [Start, Start+Arc)
-	Angles     []float64 // degrees, one for each of the file's views; replaces Arc
-	AngleFile  string    // a file that holds Angles
-	Radians    bool      // all of these are in radians instead
+	Start, Arc  float64   // degrees; the file's views are evenly spaced over [Start, Start+Arc)
+	Angles      []float64 // degrees, one for each of the file's views; replaces Arc
+	AngleFile   string    // a file, or an array in the scan's file, that holds Angles
+	AngleColumn string    // its column of angles: a heading, or a number from 1
+	Radians     bool      // all of these are in radians instead
 
 	Pitch  float64     // a bin's width at the detector
 	Axis   param.Value // the bin on the rotation axis
@@ -38,9 +39,16 @@ type Format struct {
 
 	KeepStripes bool // neither mask nor subtract what is the same in every view
 
-	Var       string      // the array to read, in a file that has several
+	Var       string      // the array to read, in a file that has several; or the images, in a folder
 	Slice     param.Value // the slice to read from a stack, counted from 0
 	SliceAxis param.Value // the axis along which the slices lie: 0, 1 or 2
+
+	// Shape and Type make the file raw binary: numbers in row-major order, after
+	// Header bytes. A Type is NumPy's, such as "uint16" or ">f4", and little-endian
+	// unless it says otherwise.
+	Shape  []int
+	Type   string
+	Header int
 }
 
 const (
@@ -90,8 +98,10 @@ func (f Format) Check() error {
 		return fmt.Errorf("the slice axis is %g; expected 0, 1 or 2", sliceAxis)
 	case slice != math.Trunc(slice):
 		return fmt.Errorf("the slice is %g; expected a whole number", slice)
+	case f.AngleColumn != "" && f.AngleFile == "":
+		return errors.New("a column of angles is named, but no file of them; give --angles FILE (Format.AngleFile)")
 	}
-	return nil
+	return f.checkRaw()
 }
 
 func (f Format) evenAngles() bool { return f.Start != 0 || f.Arc != 0 }

@@ -9,11 +9,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"ctuq/ctuq/internal/array"
+	"ctuq/ctuq/param"
 	"ctuq/ctuq/tomo"
 	"ctuq/internal/span"
 )
 
-// Load reads the sinogram in a .npy, .npz, MAT 5, TIFF, PNG or text file.
+// Load reads the sinogram in a file, or in a folder of projections. The package's
+// comment lists the formats.
 func Load(path string, format ...Format) (*tomo.Scan, error) {
 	var scan *tomo.Scan
 	err := withLoader(path, format, func(l *loader) (err error) {
@@ -23,18 +25,37 @@ func Load(path string, format ...Format) (*tomo.Scan, error) {
 	return scan, err
 }
 
+// LoadSlices reads the given slices of a stack in turn, as [Load] does, and calls use
+// with each until it returns false. A scan that could not be read has its Err set.
+//
+// It is much faster than Load on a compressed stack, whose parts it decompresses once
+// for all the slices. Those wait in a temporary file of up to 4 GiB.
+func LoadSlices(path string, indices []int, use func(slice int, scan *tomo.Scan) bool, format ...Format) {
+	err := withLoader(path, format, func(l *loader) error {
+		l.source.wanted = indices
+		l.source.Array = l.source.readAhead(l.source.Array)
+		for _, index := range indices {
+			l.Slice = param.Known(float64(index))
+			scan, err := newLoader(l.Format, l.source).load()
+			if err != nil {
+				scan = &tomo.Scan{Err: fmt.Errorf("%s: %w", path, err)}
+			}
+			if !use(index, scan) {
+				break
+			}
+		}
+		return nil
+	})
+	for i := 0; err != nil && i < len(indices) && use(indices[i], &tomo.Scan{Err: err}); {
+		i++
+	}
+}
+
 // Slices returns the number of slices in a stack, or 1 for a single sinogram.
 func Slices(path string, format ...Format) (int, error) {
 	count := 1
-	err := withLoader(path, format, func(l *loader) error {
-		angles, err := l.listedAngles()
-		if err != nil {
-			return err
-		}
-		axis, err := l.source.sliceAxis(l.Format, len(angles))
-		if err == nil && axis != array.Whole {
-			count = l.source.Shape[axis]
-		}
+	err := withLoader(path, format, func(l *loader) (err error) {
+		count, err = l.slices()
 		return err
 	})
 	return count, err
@@ -59,8 +80,9 @@ func FromMatrix(readings mat.Matrix, format ...Format) (*tomo.Scan, error) {
 	for i := range values {
 		values[i] = readings.At(i/columns, i%columns)
 	}
-	l := &loader{Format: f, source: &source{Array: array.Of("", shape, values)}}
-	return l.load()
+	s := &source{Array: array.Of("", shape, values), fields: map[string]array.Array{}}
+	defer s.close()
+	return newLoader(f, s).load()
 }
 
 // A loader turns a source into a scan, and keeps account of what it does.
@@ -68,6 +90,10 @@ type loader struct {
 	Format
 	source          *source
 	notes, warnings []string
+}
+
+func newLoader(f Format, s *source) *loader {
+	return &loader{f, s, slices.Clone(s.notes), slices.Clone(s.warnings)}
 }
 
 func (l *loader) note(format string, args ...any) {
@@ -84,10 +110,12 @@ func withLoader(path string, format []Format, use func(*loader) error) error {
 	if err != nil {
 		return err
 	}
-	opened, err := openFile(path)
+	s, err := openSource(path, f)
 	if err == nil {
-		defer opened.close()
-		err = opened.withLoader(f, use)
+		defer s.close()
+		if err = s.choose(f.Var); err == nil {
+			err = use(newLoader(f, s))
+		}
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -95,24 +123,30 @@ func withLoader(path string, format []Format, use func(*loader) error) error {
 	return nil
 }
 
-func (f *file) withLoader(format Format, use func(*loader) error) error {
-	s, err := newSource(f, format.Var)
+// slices returns the number of slices in the source.
+func (l *loader) slices() (int, error) {
+	listed, err := l.listedAngles()
 	if err != nil {
-		return err
+		return 1, err
 	}
-	return use(&loader{Format: format, source: s, notes: s.notes})
+	axis, err := l.sliceAxis(len(listed.values))
+	if err != nil || axis == array.Whole {
+		return 1, err
+	}
+	return l.source.Shape[axis], nil
 }
 
 func (l *loader) load() (*tomo.Scan, error) {
-	angles, err := l.listedAngles()
+	listed, err := l.listedAngles()
 	if err != nil {
 		return nil, err
 	}
-	c, s, err := l.read(len(angles))
+	c, s, err := l.read(len(listed.values))
 	if err != nil {
 		return nil, err
 	}
-	if angles, err = l.viewAngles(angles, s); err != nil {
+	angles, err := l.viewAngles(listed, s)
+	if err != nil {
 		return nil, err
 	}
 	if s, angles, err = l.selectViews(s, angles); err != nil {
@@ -134,12 +168,15 @@ func (l *loader) load() (*tomo.Scan, error) {
 		floats.Scale(r.Pitch, s.values)
 		l.note("scikit-image sums over pixels, so the readings were multiplied by the pitch")
 	}
-	return &tomo.Scan{Radon: r, Data: s.values, Notes: l.notes, Warnings: l.warnings}, nil
+	scan := &tomo.Scan{Radon: r, Data: s.values}
+	l.sliceCone(scan, c)
+	scan.Notes, scan.Warnings = l.notes, l.warnings
+	return scan, nil
 }
 
 // read returns the slice that was asked for, with views in its rows.
 func (l *loader) read(views int) (cut, sinogram, error) {
-	c, err := l.source.cut(l.Format, views)
+	c, err := l.cut(views)
 	if err != nil {
 		return c, sinogram{}, err
 	}

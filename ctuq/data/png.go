@@ -10,7 +10,7 @@ import (
 	"ctuq/ctuq/internal/array"
 )
 
-// readPNG reads the stored numbers of a grey image.
+// readPNG describes the stored numbers of a grey image.
 func readPNG(f *file) (array.Array, error) {
 	config, err := png.DecodeConfig(io.NewSectionReader(f, 0, f.Size()))
 	if err != nil {
@@ -29,22 +29,30 @@ func readPNG(f *file) (array.Array, error) {
 	if int64(count*depth/8/array.MaxInflation) > f.Size() {
 		return array.Array{}, array.ErrCutShort
 	}
+	shape = []int{1, config.Height, config.Width}
+	a := array.OfFrames("", shape, func(_, first, last int) ([]float64, error) { return pngRows(f, depth, first, last) })
+	a.Type, a.Grain = array.Type{Kind: array.Uint, Size: (depth + 7) / 8}.String(), func() []int { return shape }
+	return a, nil
+}
+
+func pngRows(f *file, depth, first, last int) ([]float64, error) {
 	picture, err := png.Decode(io.NewSectionReader(f, 0, f.Size()))
 	if err != nil {
-		return array.Array{}, array.Damaged(err)
+		return nil, array.Damaged(err)
 	}
-	values := make([]float64, count)
+	width := picture.Bounds().Dx()
+	values := make([]float64, (last-first)*width)
 	for i := range values {
-		grey, ok := greyAt(picture, i%config.Width, i/config.Width)
+		grey, ok := greyAt(picture, i%width, first+i/width)
 		if !ok {
-			return array.Array{}, errors.New("the image is in colour or partly transparent; save the readings themselves, as one grey channel")
+			return nil, errors.New("the image is in colour or partly transparent; save the readings themselves, as one grey channel")
 		}
 		if depth < 16 {
 			grey >>= 8
 		}
 		values[i] = float64(grey)
 	}
-	return array.Of("", shape, values), nil
+	return values, nil
 }
 
 func greyAt(picture image.Image, x, y int) (grey uint16, ok bool) {

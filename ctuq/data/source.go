@@ -1,26 +1,126 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
+	"ctuq/ctuq/data/internal/hdf5"
 	"ctuq/ctuq/data/internal/table"
 	"ctuq/ctuq/internal/array"
+	"ctuq/ctuq/param"
+	"ctuq/ctuq/tomo"
 )
 
-// A source is a sinogram or a stack of them, among the other arrays of its file.
+// A source is an open file or folder, and the sinogram or stack among its arrays.
 type source struct {
-	array.Array
-	all    []array.Array
-	table  *table.Table // if the file is text
-	matlab bool
-	notes  []string
+	array.Array // once it has been chosen
+	recording
+
+	path, kind      string
+	all             []array.Array
+	table           *table.Table // if the file is text
+	folder          *folder      // if it is a folder
+	hdf5            *hdf5.File   // if it is HDF5
+	matlab          bool
+	notes, warnings []string
+
+	wanted      []int                  // the slices that will be read, if there are several
+	fields      map[string]array.Array // the flat and dark frames, kept open from slice to slice
+	givenAngles *angleList             // those that the Format names, once they have been read
+	motions     []motion               // what the readings show of the stack's axes, once they have been asked
+	closers     []func()
 }
 
-// The names, after the last dot, of arrays that go with a sinogram.
+// A recording is what a scanner's files say of its readings. Any of it may be missing.
+type recording struct {
+	rowAxis param.Value // the axis of the detector's rows, each of which is a slice
+	counts  bool        // whether the readings are known to be intensities
+
+	// Of frames images, those in views are projections. The others are fields, or invalid.
+	frames int
+	views  []int
+
+	angles     func() (angleList, error)
+	gap        string      // where the numbers in the images' names skip
+	flat, dark array.Array // absent if they have no Name
+
+	pitch, samplePitch float64 // at the detector and, if optics make it another, at the sample
+	fan                tomo.Fan
+	geometryFrom       string
+	cone               *cone
+}
+
+func (s *source) note(format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf(format, args...))
+}
+
+func (s *source) warn(format string, args ...any) {
+	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+}
+
+func (s *source) close() {
+	for _, done := range slices.Backward(s.closers) {
+		done()
+	}
+}
+
+// openSource lists the arrays at a path.
+func openSource(path string, format Format) (*source, error) {
+	f, err := openFile(path)
+	if errors.Is(err, errFolder) {
+		return openFolder(path, "", format)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if f.isScannerLog() {
+		f.close()
+		return openFolder(filepath.Dir(path), filepath.Base(path), format)
+	}
+	return f.source(format)
+}
+
+// choose picks the array to read, and finds what the file says of it.
+func (s *source) choose(name string) (err error) {
+	switch {
+	case s.folder != nil:
+		return s.chooseSeries(name)
+	case s.hdf5 != nil && !s.matlab:
+		s.Array, err = s.pickFrames(name)
+	default:
+		s.Array, err = pick(s.all, name)
+	}
+	if err != nil {
+		return err
+	}
+	if name == "" && len(s.all) > 1 {
+		s.note("read the array %q", s.Name)
+	}
+	if len(s.all) == 1 && s.hdf5 == nil {
+		return nil
+	}
+	s.flat, _ = s.companion(flatName)
+	s.dark, _ = s.companion(darkName)
+	s.helsinkiGeometry()
+	if s.hdf5 != nil && !s.matlab {
+		return s.readLayout()
+	}
+	return nil
+}
+
+// readAhead returns an array that decompresses its parts once for all the wanted slices.
+func (s *source) readAhead(a array.Array) array.Array {
+	a, done := a.ReadAhead(s.wanted)
+	s.closers = append(s.closers, done)
+	return a
+}
+
+// The names, after the last dot or slash, of arrays that go with a sinogram.
 var (
 	sinogramName = regexp.MustCompile(`(?i)sino`)
 	anglesName   = regexp.MustCompile(`(?i)^(angles?|thetas?)(_?(deg|degrees|rad|radians))?$`)
@@ -28,47 +128,32 @@ var (
 	darkName     = regexp.MustCompile(`(?i)^(data_)?darks?(_?fields?)?$`)
 )
 
-// splitName splits "scan.parameters.angles" into "scan.parameters." and "angles".
+// splitName splits "scan.parameters.angles" into "scan.parameters." and "angles", and
+// a path in an HDF5 file at its last slash.
 func splitName(name string) (parent, leaf string) {
 	i := strings.LastIndexByte(name, '.') + 1
+	if strings.HasPrefix(name, "/") {
+		i = strings.LastIndexByte(name, '/') + 1
+	}
 	return name[:i], name[i:]
 }
 
-func newSource(f *file, name string) (*source, error) {
-	if f.isText() {
-		return textSource(f)
-	}
-	all, err := f.arrays()
-	if err != nil {
-		return nil, err
-	}
-	s := &source{all: all, matlab: f.isMAT()}
-	if s.Array, err = pick(all, name); err != nil {
-		return nil, err
-	}
-	if name == "" && len(all) > 1 {
-		s.notes = append(s.notes, fmt.Sprintf("read the array %q", s.Name))
-	}
-	return s, nil
+func leafOf(a array.Array) string {
+	_, leaf := splitName(a.Name)
+	return leaf
 }
 
-func textSource(f *file) (*source, error) {
-	content, err := f.text()
-	if err != nil {
-		return nil, err
-	}
-	t, err := table.Read(content)
-	if err != nil {
-		return nil, err
-	}
-	s := &source{Array: array.Of("", []int{t.Rows, t.Columns}, t.Values), table: t}
-	if t.ColumnLabels != nil {
-		s.notes = append(s.notes, "the first row of numbers labels the columns, and is not read as data")
-	}
-	if t.RowLabels != nil {
-		s.notes = append(s.notes, "a column of numbers labels the rows, and is not read as data")
-	}
-	return s, nil
+// identity is the same for all the names of one array.
+func identity(a array.Array) string { return cmp.Or(a.Original, a.Name) }
+
+// distinct keeps the first name of each array.
+func distinct(arrays []array.Array) []array.Array {
+	seen := map[string]bool{}
+	return filter(arrays, func(a array.Array) bool {
+		first := !seen[identity(a)]
+		seen[identity(a)] = true
+		return first
+	})
 }
 
 func filter(arrays []array.Array, keep func(array.Array) bool) []array.Array {
@@ -86,42 +171,63 @@ func pick(all []array.Array, name string) (array.Array, error) {
 			return array.Array{}, fmt.Errorf("there is no array %q; the file has %s", name, list(all))
 		}
 	}
-	if len(arrays) == 1 {
-		return arrays[0], arrays[0].Err
+	if arrays = distinct(arrays); len(arrays) == 1 {
+		return arrays[0], unreadable(arrays[0])
 	}
 	candidates := filter(arrays, plausible)
 	switch len(candidates) {
 	case 0:
+		if failed := filter(arrays, mightBePlausible); len(failed) > 0 {
+			return array.Array{}, unreadable(failed[0])
+		}
 		return array.Array{}, fmt.Errorf("no array looks like a sinogram of views by bins; the file has %s", list(arrays))
 	case 1:
 		return candidates[0], nil
 	}
 	// A name settles it, unless another array of that size might be a second sinogram.
-	called := filter(candidates, func(a array.Array) bool {
-		_, leaf := splitName(a.Name)
-		return sinogramName.MatchString(leaf)
-	})
+	called := filter(candidates, func(a array.Array) bool { return sinogramName.MatchString(leafOf(a)) })
 	if len(called) == 1 && len(filter(candidates, func(a array.Array) bool { return a.Len() == called[0].Len() })) == 1 {
 		return called[0], nil
 	}
-	return array.Array{}, fmt.Errorf("several arrays could be the sinogram: %s; choose one with --var (Format.Var)", list(candidates))
+	return array.Array{}, errSeveral(candidates)
+}
+
+func errSeveral(candidates []array.Array) error {
+	return fmt.Errorf("several arrays could be the sinogram: %s; choose one with --var (Format.Var)", list(candidates))
+}
+
+// unreadable returns why an array cannot be read, with its name, or nil.
+func unreadable(a array.Array) error {
+	if a.Err == nil || a.Name == "" {
+		return a.Err
+	}
+	return fmt.Errorf("%.200q: %w", a.Name, a.Err)
 }
 
 // named returns the array with the given name, or those that it is a part of the name of.
 func named(all []array.Array, name string) []array.Array {
-	name = strings.ReplaceAll(strings.TrimPrefix(name, "/"), "/", ".")
-	if exact := filter(all, func(a array.Array) bool { return a.Name == name }); len(exact) > 0 {
+	dotted := func(name string) string { return strings.ReplaceAll(strings.Trim(name, "/"), "/", ".") }
+	name = dotted(name)
+	if exact := filter(all, func(a array.Array) bool { return dotted(a.Name) == name }); len(exact) > 0 {
 		return exact[:1]
 	}
 	return filter(all, func(a array.Array) bool {
-		return strings.HasSuffix(a.Name, "."+name) || strings.HasPrefix(a.Name, name+".")
+		return strings.HasSuffix(dotted(a.Name), "."+name) || strings.HasPrefix(dotted(a.Name), name+".")
 	})
+}
+
+// dangles reports whether an array is a link that leads nowhere, so that not even
+// its shape is known.
+func dangles(a array.Array) bool { return a.Err != nil && a.Shape == nil }
+
+// mightBePlausible reports whether an array would be plausible if it could be read.
+func mightBePlausible(a array.Array) bool {
+	return dangles(a) || plausible(array.Array{Name: a.Name, Shape: a.Shape})
 }
 
 func plausible(a array.Array) bool {
 	const fewestViews, fewestBins = 3, 8
-	_, leaf := splitName(a.Name)
-	axes := len(a.Axes())
+	leaf, axes := leafOf(a), len(a.Axes())
 	if a.Err != nil || a.Len() == 0 || axes < 2 || axes > 3 || flatName.MatchString(leaf) || darkName.MatchString(leaf) {
 		return false
 	}
@@ -144,13 +250,14 @@ func list(arrays []array.Array) string {
 	return strings.Join(words, ", ")
 }
 
-// companion returns the array whose name matches, in the sinogram's own struct.
+// companion returns the array whose name matches, in the sinogram's own struct or
+// group. In HDF5 it may be one that cannot be read, since the scan would be wrong without it.
 func (s *source) companion(name *regexp.Regexp) (array.Array, bool) {
 	parent, _ := splitName(s.Name)
-	found := filter(s.all, func(a array.Array) bool {
-		_, leaf := splitName(a.Name)
-		return a.Err == nil && a.Name != s.Name && a.Len() > 0 && strings.HasPrefix(a.Name, parent) && name.MatchString(leaf)
-	})
+	found := distinct(filter(s.all, func(a array.Array) bool {
+		usable := a.Err == nil || s.hdf5 != nil && (dangles(a) || len(a.Shape) > 1)
+		return usable && a.Name != s.Name && a.Len() > 0 && strings.HasPrefix(a.Name, parent) && name.MatchString(leafOf(a))
+	}))
 	if len(found) != 1 {
 		return array.Array{}, false
 	}

@@ -2,7 +2,6 @@ package data
 
 import (
 	"fmt"
-	"slices"
 
 	"ctuq/ctuq/internal/array"
 )
@@ -39,42 +38,11 @@ func (c cut) read(a array.Array) (sinogram, error) {
 	return s, err
 }
 
-// sliceAxis returns the axis along which the source's slices lie, or array.Whole.
-// views is the number of views, or zero if that is not known.
-func (s *source) sliceAxis(f Format, views int) (int, error) {
-	axes := s.Axes()
-	switch {
-	case s.Len() == 0 || len(axes) < 2 || len(axes) > 3:
-		return 0, fmt.Errorf("the array's shape is %s; expected views by bins, or a stack of such slices", array.Describe(s.Shape))
-	case len(axes) == 2:
-		return array.Whole, nil
-	}
-	if axis, ok := f.SliceAxis.Get(); ok {
-		return axes[int(axis)], nil
-	}
-	size := func(axis int) int { return s.Shape[axis] }
-	shortest := slices.MinFunc(axes, func(a, b int) int { return size(a) - size(b) })
-	// Python writes stack[k] and MATLAB stack(:,:,k), but scanners put the views first.
-	usual := axes[0]
-	if s.matlab {
-		usual = axes[2]
-	}
-	const fewViews = 8
-	switch {
-	case size(axes[0]) == views && size(axes[1]) != views && size(axes[2]) != views && !s.matlab:
-		return axes[1], nil
-	case size(shortest) < fewViews && size(shortest) != views:
-		return shortest, nil
-	case size(usual) <= size(axes[1]) && size(usual) != views, size(usual) != views && size(axes[1]) == views:
-		return usual, nil
-	}
-	return 0, fmt.Errorf("the stack is %s; say along which axis its slices lie with --slice-axis 0, 1 or 2 (Format.SliceAxis)",
-		array.Describe(s.Shape))
-}
-
-// cut returns the slice that f asks for.
-func (s *source) cut(f Format, views int) (cut, error) {
-	axis, err := s.sliceAxis(f, views)
+// cut returns the slice that is asked for. views is the number of views, or zero if
+// that is not known.
+func (l *loader) cut(views int) (cut, error) {
+	s := l.source
+	axis, err := l.sliceAxis(views)
 	if err != nil {
 		return cut{}, err
 	}
@@ -82,8 +50,10 @@ func (s *source) cut(f Format, views int) (cut, error) {
 	if axis != array.Whole {
 		c.slices = s.Shape[axis]
 	}
-	index, given := f.Slice.Get()
-	if !given && c.slices > 1 {
+	index, given := l.Slice.Get()
+	if !given && s.cone != nil && c.slices > 1 {
+		index = float64(s.cone.row())
+	} else if !given && c.slices > 1 {
 		return cut{}, fmt.Errorf("the file is a stack of %d slices (%s); choose one with --slice 0 to %d (Format.Slice)",
 			c.slices, array.Describe(s.Shape), c.slices-1)
 	}

@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+// opaque is more than any measured line integral: the beam would be e^-20 of itself.
+const opaque = 20
+
 // toAttenuations turns the readings into line integrals in place, and masks those
 // that cannot be right.
 func (l *loader) toAttenuations(s sinogram, c cut) error {
@@ -21,15 +24,16 @@ func (l *loader) toAttenuations(s sinogram, c cut) error {
 		l.note("masked %s, NaN or infinite", count(missing, "reading"))
 	}
 	looksBright := looksLikeIntensity(s)
-	flat, dark, err := l.fields(s.bins, c, looksBright)
+	flat, dark, err := l.fields(s, c, looksBright)
 	if err != nil {
 		return err
 	}
-	bright := l.Values == intensity || flat != nil || dark != nil || l.tellsValues() && looksBright
+	counts := l.source.counts && finiteMean(s.values) > opaque
+	bright := l.Values == intensity || flat != nil || dark != nil || l.tellsValues() && (looksBright || counts)
 	switch {
 	case l.Values == attenuation && looksBright:
 		l.warn("the readings were taken as attenuations, but look like intensities: they are highest at the detector's edges; try --values intensity")
-	case bright && !looksBright && flat == nil:
+	case bright && !looksBright && flat == nil && !counts:
 		l.warn("the readings were taken as intensities, but look like attenuations: they are not highest at the detector's edges; try --values attenuation")
 	case !bright && l.tellsValues():
 		l.note("the readings look like attenuations, so no logarithm was taken")
@@ -71,8 +75,7 @@ func looksLikeIntensity(s sinogram) bool {
 	live = medianOfThree(live)
 	low, high := floats.Min(live), floats.Max(live)
 	// Without contrast from bin to bin there is no object, or the scan is transposed.
-	// No measured line integral comes near 20: the beam would be e^-20 of itself.
-	const faint, opaque = 0.05, 20
+	const faint = 0.05
 	if high-low < faint*high && low > opaque {
 		return true
 	}

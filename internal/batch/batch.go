@@ -16,7 +16,7 @@ import (
 
 	"ctuq/ctuq/data"
 	"ctuq/ctuq/infer"
-	"ctuq/ctuq/param"
+	"ctuq/ctuq/tomo"
 )
 
 // A Batch is a set of sinograms to be fitted alike.
@@ -56,15 +56,12 @@ func (b Batch) Run(ctx context.Context, log, errLog io.Writer) (Tally, error) {
 		return tally, err
 	}
 	var rows [][]string
-	for i, it := range items {
-		if b.Shards > 0 && i%b.Shards != b.Shard {
-			continue
-		}
-		result, kept, err := b.fit(ctx, it)
+	for it, scan := range b.scans(items) {
+		result, kept, err := b.fit(ctx, it, scan)
 		if ctx.Err() != nil {
 			return tally, ctx.Err()
 		}
-		prefix := fmt.Sprintf("[%d/%d] %s:", i+1, len(items), it.name)
+		prefix := fmt.Sprintf("[%d/%d] %s:", it.number+1, len(items), it.name)
 		switch {
 		case err != nil:
 			tally.Failed++
@@ -122,17 +119,9 @@ func (b Batch) outputs(it item) Outputs {
 }
 
 // fit returns an item's result, and whether it was kept from an earlier run.
-func (b Batch) fit(ctx context.Context, it item) (result *infer.Result, kept bool, err error) {
-	if it.err != nil {
-		return nil, false, it.err
-	}
-	format := b.Format
-	if it.slice >= 0 {
-		format.Slice = param.Known(float64(it.slice))
-	}
-	scan, err := data.Load(it.file, format)
-	if err != nil {
-		return nil, false, err
+func (b Batch) fit(ctx context.Context, it item, scan *tomo.Scan) (result *infer.Result, kept bool, err error) {
+	if scan.Err != nil {
+		return nil, false, scan.Err
 	}
 	outputs, input := b.outputs(it), inputDigest(scan, b.Options)
 	old := readReceipt(b.Folder, it.name)

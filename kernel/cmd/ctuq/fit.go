@@ -23,13 +23,15 @@ func newFitCommand() *cobra.Command {
 		Short: "Find the inclusions in a sinogram, with bands on their boundaries",
 		Long: `Find the inclusions in a sinogram, with bands on their boundaries.
 
-FILE is .npy, .npz, MAT 5, TIFF, PNG or a text table, with a view in each row. Give
-the geometry unless the file carries it. All else is learned from the scan.
+FILE is HDF5, NeXus, MAT, .npy, .npz, TIFF, PNG, MRC, raw binary or a text table, with a
+view in each row, or a folder of projections. Give the geometry unless the file carries
+it; ctuq info shows what it does. All else is learned from the scan.
 
 With --out, fit many files or a range of a stack's slices: each gets its own result,
 finished ones are kept when the command is run again, and summary.csv lists them all.`,
 		Example: `  ctuq fit scan.npy --angles 0:180 --pitch 0.02 --json fit.json --svg fit.svg
   ctuq fit scan.mat --transpose --angles 0:360 --fan 540,630 --pitch 0.05
+  ctuq fit scan.nxs --slice 1000
   ctuq fit stack.tif --slice 100:200 --angles angles.txt --pitch 0.01 --out results`,
 		Args: func(_ *cobra.Command, files []string) error {
 			if len(files) == 0 {

@@ -74,17 +74,19 @@ func TestFitFlags(t *testing.T) {
 	var got fitFlags
 	set := pflag.NewFlagSet("fit", pflag.ContinueOnError)
 	got.define(set)
-	if err := set.Parse(strings.Fields(`--angles -90:90 --radians --pitch 0.5 --axis 0 --fan 3,4 --views -9::2 --transpose
+	if err := set.Parse(strings.Fields(`--angles -90:90 --radians --pitch 0.5 --axis 0 --fan 3,4 --curved --views -9::2 --transpose
 		--convention astra --values intensity --flat f --dark 7 --keep-stripes --var v --slice -1 --slice-axis 0
+		--angle-column theta --shape 3x4,5 --type >u2 --header 6
 		--inside 2 --outside 0 --noise 0.1 --gamma 2.5 --sampler gibbs --free-center --level 0.9 --ess 50 --seed 8
 		--json a --svg b --draws c --out d --save draws,svg --shard 1/4`)); err != nil {
 		t.Fatal(err)
 	}
 	want := batch.Batch{
 		Format: data.Format{
-			Start: -90, Arc: 180, Radians: true, Pitch: 0.5, Axis: param.Known(0), Fan: tomo.Fan{Source: 3, Detector: 4},
+			Start: -90, Arc: 180, Radians: true, Pitch: 0.5, Axis: param.Known(0), Fan: tomo.Fan{Source: 3, Detector: 4}, Curved: true,
 			Views: "-9::2", Transpose: true, Convention: "astra", Values: "intensity", Flat: "f", Dark: "7", KeepStripes: true,
 			Var: "v", Slice: param.Known(-1), SliceAxis: param.Known(0),
+			AngleColumn: "theta", Shape: []int{3, 4, 5}, Type: ">u2", Header: 6,
 		},
 		Options: infer.Options{
 			Inside: param.Known(2), Outside: param.Known(0), Noise: 0.1, Gamma: 2.5, Sampler: "gibbs", FreeCenter: true,

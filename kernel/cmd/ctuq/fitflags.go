@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/spf13/pflag"
 
@@ -21,11 +22,13 @@ type fitFlags struct {
 	outputs batch.Outputs
 }
 
-func (f *fitFlags) define(set *pflag.FlagSet) {
+// defineFormat defines the flags that describe the scan, which ctuq info takes too.
+func (f *fitFlags) defineFormat(set *pflag.FlagSet) {
 	set.SortFlags = false
-	format, options := &f.Format, &f.Options
+	format := &f.Format
 
-	set.Func("angles", "degrees: the views are evenly spaced over `START:STOP`, without STOP; or a file of angles (default 0:180)", f.setAngles)
+	set.Func("angles", "degrees: the views are evenly spaced over `START:STOP`, without STOP; or a file or array of angles (default 0:180)", f.setAngles)
+	set.StringVar(&format.AngleColumn, "angle-column", "", "the `COLUMN` of that file that holds them: its heading, or its number from 1")
 	set.BoolVar(&format.Radians, "radians", false, "the angles are in radians")
 	set.Func("pitch", "a bin's width `P` at the detector, which sets the unit of length (default 2/bins)", positive(&format.Pitch))
 	set.Func("axis", "the bin `C` on the rotation axis (default the middle, unless the views clearly show another)", known(&format.Axis))
@@ -37,13 +40,21 @@ func (f *fitFlags) define(set *pflag.FlagSet) {
 
 	set.Func("values", "`auto|intensity|attenuation`: whether the logarithm is still to be taken (default auto)",
 		choice(&format.Values, "auto", "intensity", "attenuation"))
-	set.StringVar(&format.Flat, "flat", "", "the open-beam `FIELD`: a file, an array in the scan's file, or a number")
+	set.StringVar(&format.Flat, "flat", "", "the open-beam `FIELD`: a file, a folder, an array in the scan's file, or a number")
 	set.StringVar(&format.Dark, "dark", "", "the dark `FIELD`, likewise")
 	set.BoolVar(&format.KeepStripes, "keep-stripes", false, "neither mask nor subtract what is the same in every view")
-	set.StringVar(&format.Var, "var", "", "the `NAME` of the array to read, in a file that has several")
+	set.StringVar(&format.Var, "var", "", "the `NAME` of the array to read, in a file that has several; or how the images' names start, in a folder")
 	set.Func("slice", "the slice `K` of a stack, from 0; or with --out a range I:J[:STEP]", f.setSlice)
 	set.Func("slice-axis", "the axis `0|1|2` along which a stack's slices lie", known(&format.SliceAxis))
 
+	set.Func("shape", "raw binary: the lengths `N,N[,N]` of its axes, the slowest first", f.setShape)
+	set.StringVar(&format.Type, "type", "", "raw binary: the `TYPE` of its numbers, such as uint16, or >float32 for big-endian")
+	set.IntVar(&format.Header, "header", 0, "raw binary: the `BYTES` before its numbers")
+}
+
+func (f *fitFlags) define(set *pflag.FlagSet) {
+	f.defineFormat(set)
+	options := &f.Options
 	set.Func("inside", "the attenuation `A` of the inclusions (default learned)", known(&options.Inside))
 	set.Func("outside", "the attenuation `A` around them (default learned)", known(&options.Outside))
 	set.Func("noise", "the noise's standard deviation `SD` (default learned)", positive(&options.Noise))
@@ -131,7 +142,20 @@ func (f *fitFlags) setAngles(text string) error {
 	}
 	f.Format.Start, f.Format.Arc, f.Format.AngleFile = 0, 0, text
 	_, err := os.Stat(text)
-	return expect(err == nil, "START:STOP in degrees, such as 0:180, or a file that exists")
+	mayNameArray := !strings.Contains(text, ":") && strings.ContainsFunc(text, unicode.IsLetter)
+	return expect(err == nil || mayNameArray, "START:STOP in degrees, such as 0:180, or a file that exists")
+}
+
+func (f *fitFlags) setShape(text string) error {
+	f.Format.Shape = []int{}
+	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",x× ", r) }) {
+		n, err := strconv.Atoi(word)
+		if err != nil {
+			return errors.New("expected whole numbers, such as 181,640")
+		}
+		f.Format.Shape = append(f.Format.Shape, n)
+	}
+	return nil
 }
 
 func (f *fitFlags) setFan(text string) error {

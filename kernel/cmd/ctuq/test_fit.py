@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 
 import arviz
 import h5py
@@ -13,7 +12,7 @@ from skimage.transform import radon
 SIZE, CENTER, RADIUS, ATTENUATION = 64, np.array([12, 7]), 9, 0.05  # in pixels
 DEGREES = np.arange(36) * 5.0
 LOAD = """
-scan := Load("scan.npz", Format{Slice: Known(1), KeepStripes: true})
+scan := Load("FILE", Format{Slice: Known(1), KeepStripes: true})
 fmt.Println(scan.Angles)
 fmt.Println(scan.Data)
 """
@@ -60,18 +59,9 @@ def test_arviz_reads_the_draws_and_agrees(fitted):
     assert np.mean(upper - lower) == pytest.approx(np.mean(np.subtract(disc["upper"], disc["lower"])), rel=0.05)
 
 
-def convert(path, folder):
-    """Run the command that the refusal of an HDF5 file gives, which writes scan.npz."""
-    refusal = subprocess.run(["ctuq", "fit", path], capture_output=True, text=True, check=False)
-    assert refusal.returncode == 1
-    command = refusal.stderr.partition("convert it with: python")[2].replace("FILE", '"$1"')
-    subprocess.run(["sh", "-c", '"$0"' + command, sys.executable, path], cwd=folder, check=True)
-
-
-def test_hdf5_converts_as_the_message_says(need, tmp_path):
+def test_tooth_needs_no_conversion(need, tmp_path):
     tooth = need.data("formats/tooth.h5")
-    convert(tooth, tmp_path)
-    (tmp_path / "load.go").write_text(LOAD)
+    (tmp_path / "load.go").write_text(LOAD.replace("FILE", tooth.as_posix()))
     done = subprocess.run(["ctuq", "run", "load.go"], cwd=tmp_path, capture_output=True, text=True, check=True)
     angles, readings = (np.array(line.strip("[]").split(), float) for line in done.stdout.splitlines())
     with h5py.File(tooth) as f:
@@ -80,13 +70,3 @@ def test_hdf5_converts_as_the_message_says(need, tmp_path):
     np.testing.assert_allclose(
         readings, -np.log((raw - dark.mean(0)) / (flat.mean(0) - dark.mean(0))).ravel(), atol=1e-9
     )
-
-
-def test_mat_73_converts_as_the_message_says(tmp_path):
-    sinogram = disc_sinogram()
-    with h5py.File(tmp_path / "scan.mat", "w", userblock_size=512) as f:
-        f["ct/sinogram"] = sinogram.T  # as MATLAB stores it
-    with open(tmp_path / "scan.mat", "r+b") as f:
-        f.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
-    convert(tmp_path / "scan.mat", tmp_path)
-    assert np.array_equal(np.load(tmp_path / "scan.npz")["ct/sinogram"], sinogram)

@@ -1,5 +1,5 @@
 // Package matfile lists the numeric arrays in a MATLAB level 5 file, which is what
-// MATLAB's save -v6 and -v7 and SciPy's savemat write.
+// MATLAB's save -v6 and -v7 and SciPy's savemat write, or in one of level 4.
 //
 // An array inside a struct or cell is named as in MATLAB: scan.parameters.angles,
 // scans(2).data, cells{3}. Text, sparse matrices and objects are left out.
@@ -45,6 +45,9 @@ var numberTypes = map[uint32]array.Type{
 	7: {Kind: array.Float, Size: 4}, 9: {Kind: array.Float, Size: 8},
 	12: {Kind: array.Int, Size: 8}, 13: {Kind: array.Uint, Size: 8},
 }
+
+// ErrComplex is why an array of complex numbers is not read.
+var ErrComplex = errors.New("the array holds complex numbers, not real ones; save real(x)")
 
 // Is reports whether head is the start of a level 5 file.
 func Is(head []byte) bool {
@@ -229,8 +232,7 @@ func (p *parser) contents(name string, end int64, depth int) error {
 			err = p.matrix(fmt.Sprintf("%s{%d}", name, i+1), end, depth+1)
 		}
 	case flags&flagComplex != 0:
-		p.arrays = append(p.arrays, array.Unreadable(name, shape,
-			errors.New("the array holds complex numbers, not real ones; save real(x)")))
+		p.arrays = append(p.arrays, array.Unreadable(name, shape, ErrComplex))
 	default:
 		return p.numbers(name, shape, count, end)
 	}

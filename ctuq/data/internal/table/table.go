@@ -12,7 +12,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"ctuq/ctuq/internal/array"
 )
@@ -27,7 +26,11 @@ type Table struct {
 	RowLabels, ColumnLabels []float64
 	// Heading is the text above the first column, or above its labels.
 	Heading string
-	headed  bool // whether the other columns have one too
+	// LabelHeading is the text above the row labels.
+	LabelHeading string
+
+	headings []string // of all the columns, if each has one
+	lines    []int    // the number of each row's line
 }
 
 // A line is a line of the file that is neither blank nor a comment.
@@ -40,7 +43,7 @@ var errNoNumbers = errors.New("found no table of numbers; expected one row of nu
 
 // Read reads a table, and sets aside a first row or column that only labels it.
 func Read(content []byte) (*Table, error) {
-	lines, err := decode(content)
+	lines, _, err := decode(content)
 	if err != nil {
 		return nil, err
 	}
@@ -50,51 +53,6 @@ func Read(content []byte) (*Table, error) {
 	}
 	t.splitLabels()
 	return t, nil
-}
-
-// ReadList reads a list of numbers: a row, a column, a column after an index, or a list
-// in brackets.
-func ReadList(content []byte) ([]float64, error) {
-	lines, err := decode(content)
-	if err != nil {
-		return nil, err
-	}
-	lines = unwrap(lines)
-	d := detect(lines)
-	t, err := d.parse(lines)
-	if err == nil && t.Rows == 2 && t.Columns > 2 && isIndex(t.Values[:t.Columns]) {
-		return t.Values[t.Columns:], nil
-	}
-	if err == nil && t.Columns == 2 && t.Rows > 2 && isIndex(t.column(0)) && slices.Min(t.column(1)) != slices.Max(t.column(1)) {
-		return t.column(1), nil
-	}
-	if d.separator == ',' && (err != nil || t.Columns == 2 && t.Rows > 1) { // 1,8 is then one number
-		if single, err := (dialect{' ', ','}).parse(lines); err == nil && single.Columns == 1 {
-			return single.Values, nil
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	if t.Rows > 1 && t.Columns > 1 {
-		return nil, fmt.Errorf("the table is %d × %d; expected a single row or column", t.Rows, t.Columns)
-	}
-	return t.Values, nil
-}
-
-// unwrap drops degree signs, and joins into one line a list in brackets as Python or
-// MATLAB prints it.
-func unwrap(lines []line) []line {
-	texts := make([]string, len(lines))
-	for i := range lines {
-		lines[i].text = strings.ReplaceAll(lines[i].text, "°", "")
-		texts[i] = strings.TrimSpace(lines[i].text)
-	}
-	inner, opens := strings.CutPrefix(strings.Join(texts, " "), "[")
-	if inner, closes := strings.CutSuffix(inner, "]"); opens && closes && !strings.Contains(inner, "[") {
-		return []line{{lines[0].number, inner}}
-	}
-	return lines
 }
 
 func (d dialect) parse(lines []line) (*Table, error) {
@@ -115,12 +73,14 @@ func (d dialect) parse(lines []line) (*Table, error) {
 		case err == nil && after != nil:
 			return nil, after
 		case err == nil:
-			t.Values, t.Rows = row, t.Rows+1
+			t.Values, t.Rows, t.lines = row, t.Rows+1, append(t.lines, l.number)
 			groups.see(d, cells[first:], l.number)
 		case d.meantAsRow(cells, first, width, t.Rows == 0):
 			return nil, fmt.Errorf("line %d %w", l.number, err)
 		case t.Rows == 0 && first < len(cells):
-			t.Heading, t.headed = cells[first], len(cells) >= first+width
+			if t.Heading, t.headings = cells[first], nil; len(cells) >= first+width {
+				t.headings = slices.Clone(cells[first : first+width])
+			}
 		case t.Rows > 0 && after == nil:
 			after = fmt.Errorf("line %d %w", l.number, err)
 		}
@@ -205,18 +165,48 @@ func (t *Table) splitLabels() {
 	if evenlySpaced(t.Values[1:t.Columns]) {
 		t.ColumnLabels, t.Values, t.Rows = t.Values[:t.Columns], t.Values[t.Columns:], t.Rows-1
 	}
-	first, last := t.column(0), t.column(t.Columns-1)
-	// "angle 0" heads a view, and "Angles of sample B" may be a title.
-	named := labelHeading.MatchString(t.Heading) && (t.headed && !hasDigit(t.Heading) || slices.IsSorted(first))
-	start := 1 // of the columns that hold values
-	switch {
-	case evenlySpaced(first) || named && first[0] != first[t.Rows-1]:
-		t.RowLabels = first
-	case evenlySpaced(last):
-		t.RowLabels, start = last, 0
-	default:
-		return
+	// A log may have several such columns, as in "index, time, angle".
+	const mostLabels = 4
+	for dropped := 0; dropped < mostLabels && t.Columns >= 2; dropped++ {
+		j := t.labelColumn()
+		if j < 0 {
+			return
+		}
+		if t.RowLabels == nil || NamesAngles(t.heading(j)) {
+			t.RowLabels, t.LabelHeading = t.column(j), t.heading(j)
+		}
+		t.dropColumn(j)
 	}
+}
+
+// labelColumn returns the first or the last column if it holds labels, and otherwise -1.
+func (t *Table) labelColumn() int {
+	for _, j := range []int{0, t.Columns - 1} {
+		column, heading := t.column(j), t.heading(j)
+		// "angle 0" heads a view, and "Angles of sample B" may be a title.
+		named := (labelHeading.MatchString(heading) || t.headings != nil && NamesTimes(heading)) &&
+			(t.headings != nil && !hasDigit(heading) || j == 0 && t.RowLabels == nil && slices.IsSorted(column))
+		// Past the first, only a heading tells labels from a smooth simulated scan.
+		if evenlySpaced(column) && t.RowLabels == nil || named && column[0] != column[t.Rows-1] {
+			return j
+		}
+	}
+	return -1
+}
+
+func (t *Table) heading(j int) string {
+	switch {
+	case t.headings != nil:
+		return t.headings[j]
+	case j == 0 && t.RowLabels == nil:
+		return t.Heading
+	}
+	return ""
+}
+
+// dropColumn drops the first column or the last.
+func (t *Table) dropColumn(j int) {
+	start := 1 - min(j, 1) // of the columns that stay
 	t.Columns--
 	for i := range t.Rows {
 		copy(t.Values[i*t.Columns:], t.Values[i*(t.Columns+1)+start:][:t.Columns])
@@ -224,6 +214,9 @@ func (t *Table) splitLabels() {
 	t.Values = t.Values[:t.Rows*t.Columns]
 	if t.ColumnLabels != nil {
 		t.ColumnLabels = t.ColumnLabels[start:][:t.Columns]
+	}
+	if t.headings != nil {
+		t.headings = t.headings[start:][:t.Columns]
 	}
 }
 

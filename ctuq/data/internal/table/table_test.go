@@ -53,9 +53,9 @@ func TestLabels(t *testing.T) {
 	}
 	want := &Table{
 		Rows: 3, Columns: 5, Values: []float64{9, 1, 5, 2, 9, 8, 3, 1, 7, 9, 9, 4, 3, 1, 8},
-		RowLabels: []float64{90, 10, 45}, Heading: "angle", headed: true,
+		RowLabels: []float64{90, 10, 45}, Heading: "angle", LabelHeading: "angle",
 	}
-	if diff := cmp.Diff(want, table, cmp.AllowUnexported(Table{})); diff != "" {
+	if diff := cmp.Diff(want, table, cmpopts.IgnoreUnexported(Table{})); diff != "" {
 		t.Error(diff)
 	}
 	table, err = Read([]byte("9 1 0\n8 3 30\n9 4 60\n7 7 90\n9 2 120\n"))

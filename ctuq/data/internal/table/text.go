@@ -47,16 +47,16 @@ func IsText(head []byte) bool {
 	})
 }
 
-// decode returns the lines that are neither blank nor comments.
-func decode(content []byte) ([]line, error) {
+// decode returns the lines that are neither blank nor comments, and the comments
+// that fill a line, without their marks.
+func decode(content []byte) (lines, comments []line, err error) {
 	e := wideEncoding(content)
 	if e == nil && !utf8.Valid(content) {
 		e = charmap.Windows1252 // digits are the same in every code page
 	}
 	if e != nil {
-		var err error
 		if content, err = e.NewDecoder().Bytes(content); err != nil {
-			return nil, errors.New("the text's encoding is damaged; save it as UTF-8")
+			return nil, nil, errors.New("the text's encoding is damaged; save it as UTF-8")
 		}
 	}
 	text := strings.TrimRight(string(content), "\x00\x1a") // padding, and DOS's end of file
@@ -64,15 +64,27 @@ func decode(content []byte) ([]line, error) {
 	if !strings.Contains(strings.TrimSpace(text), ending) {
 		ending = "\r"
 	}
-	var lines []line
 	number := 0
 	for l := range strings.SplitSeq(text, ending) {
 		number++
-		if l = uncomment(strings.Trim(l, "\r\n\ufeff")); strings.TrimSpace(l) != "" {
-			lines = append(lines, line{number, l})
+		l = strings.Trim(l, "\r\n\ufeff")
+		if bare := uncomment(l); strings.TrimSpace(bare) != "" {
+			lines = append(lines, line{number, bare})
+		} else if comment := strings.TrimLeft(l, " \t%/!#"); comment != "" {
+			comments = append(comments, line{number, comment})
 		}
 	}
-	return lines, nil
+	return lines, comments, nil
+}
+
+// Lines returns the lines of a text in any encoding, but for comments and blank ones.
+func Lines(content []byte) ([]string, error) {
+	lines, _, err := decode(content)
+	texts := make([]string, len(lines))
+	for i, l := range lines {
+		texts[i] = l.text
+	}
+	return texts, err
 }
 
 func uncomment(l string) string {

@@ -2,11 +2,13 @@ package tiff
 
 import (
 	"bufio"
-	"compress/zlib"
 	"encoding/binary"
 	"io"
 	"slices"
 
+	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 	"golang.org/x/image/tiff/lzw"
 
 	"ctuq/ctuq/internal/array"
@@ -20,15 +22,47 @@ type codec struct {
 }
 
 var (
-	deflate = codec{func(r io.Reader) (io.Reader, error) { return zlib.NewReader(r) }, array.MaxInflation, true}
-	codecs  = map[int]codec{
+	deflate   = codec{func(r io.Reader) (io.Reader, error) { return zlib.NewReader(r) }, array.MaxInflation, true}
+	zstandard = codec{openZstandard, 1 << 16, true}
+	codecs    = map[int]codec{
 		1:     {nil, 1, false},
 		5:     {func(r io.Reader) (io.Reader, error) { return lzw.NewReader(r, lzw.MSB, 8), nil }, 4096, false},
 		8:     deflate,
 		32946: deflate,
 		32773: {func(r io.Reader) (io.Reader, error) { return &packBits{in: bufio.NewReader(r)}, nil }, 64, false},
+		34925: {openXZ, 1 << 13, true},
+		34926: zstandard,
+		50000: zstandard,
 	}
 )
+
+func openZstandard(r io.Reader) (io.Reader, error) {
+	const maxWindow = 128 << 20 // that of the highest level
+	// A decoder without goroutines of its own need not be closed.
+	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow))
+}
+
+func openXZ(r io.Reader) (io.Reader, error) {
+	const maxDictionary = 64 << 20 // that of the highest level
+	return xz.ReaderConfig{DictCap: maxDictionary, SingleStream: true}.NewReader(bufio.NewReader(r))
+}
+
+// unpack widens whole numbers of so many bits, packed from the top of each byte
+// down, to big-endian ones of size bytes.
+func unpack(dst, packed []byte, bits, size int) {
+	var held uint64
+	have := 0
+	for number := range slices.Chunk(dst, size) {
+		for ; have < bits; have += 8 {
+			held, packed = held<<8|uint64(packed[0]), packed[1:]
+		}
+		have -= bits
+		v := held >> have & (1<<bits - 1)
+		for i := range number {
+			number[i] = byte(v >> (8 * (size - 1 - i)))
+		}
+	}
+}
 
 // packBits expands the run-length code of TIFF 6.0, section 9.
 type packBits struct {

@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -14,7 +15,9 @@ type page struct {
 	file                    *file
 	width, height           int
 	blockWidth, blockHeight int
+	depth, blockDepth       int // 1, unless the page is a volume
 	offsets, lengths        field
+	bits                    int // in each sample
 	samples                 int // interleaved in each pixel
 	planes                  int // stored one after the other
 	number                  array.Type
@@ -23,10 +26,10 @@ type page struct {
 }
 
 // A plane is one grey image of a page. tifffile saves a stack of three or four
-// slices as the planes of one page.
+// slices as the planes of one page, and on request any stack as one volume.
 type plane struct {
 	*page
-	index int
+	index, layer int
 }
 
 var errColour = errors.New("the image is in colour; save the readings themselves, as one grey channel")
@@ -37,6 +40,7 @@ func (f *file) page(d directory) (*page, error) {
 		offsets: d[tagStripOffsets], lengths: d[tagStripByteCounts],
 		samples: f.number(d, tagSamples, 1), planes: 1, predictor: f.number(d, tagPredictor, 1),
 	}
+	p.depth, p.blockDepth = f.number(d, tagDepth, 1), f.number(d, tagTileDepth, 1)
 	p.blockWidth, p.blockHeight = p.width, min(f.number(d, tagRowsPerStrip, p.height), p.height)
 	if _, tiled := d[tagTileOffsets]; tiled {
 		p.blockWidth, p.blockHeight = f.number(d, tagTileWidth, 0), f.number(d, tagTileHeight, 0)
@@ -48,13 +52,15 @@ func (f *file) page(d directory) (*page, error) {
 	bits, format := f.number(d, tagBits, 1), f.number(d, tagSampleFormat, 1)
 	kinds := map[int]array.Kind{1: array.Uint, 2: array.Int, 3: array.Float, 4: array.Uint}
 	p.number = array.Type{Kind: kinds[format], Size: bits / 8, Order: f.order}
-	if bits%8 != 0 || bits > 64 || !p.number.Valid() {
-		return nil, fmt.Errorf("the pixels have %d bits in sample format %d; save them as 8, 16 or 32-bit integers or as floats", bits, format)
+	if p.bits = bits; bits%8 != 0 && bits < 16 && p.number.Kind == array.Uint && f.number(d, tagFillOrder, 1) == 1 {
+		p.number.Size, p.number.Order = (bits+7)/8, binary.BigEndian
+	} else if bits%8 != 0 || bits > 64 || !p.number.Valid() {
+		return nil, fmt.Errorf("the pixels have %d bits in sample format %d; save them as 8, 12, 16 or 32-bit integers or as floats", bits, format)
 	}
 	compression := f.number(d, tagCompression, 1)
 	var ok bool
-	if p.codec, ok = codecs[compression]; !ok || p.predictor < 1 || p.predictor > 3 {
-		return nil, fmt.Errorf("TIFF compression %d with predictor %d is not read; save it plain, or with LZW, deflate or PackBits",
+	if p.codec, ok = codecs[compression]; !ok || p.predictor < 1 || p.predictor > 3 || p.predictor > 1 && bits%8 != 0 {
+		return nil, fmt.Errorf("TIFF compression %d with predictor %d is not read; save it plain, or with LZW, deflate, PackBits, LZMA or Zstandard",
 			compression, p.predictor)
 	}
 	if compression == 1 {
@@ -65,7 +71,8 @@ func (f *file) page(d directory) (*page, error) {
 
 // check refuses a page that is too large, or larger than its file can hold.
 func (p *page) check() error {
-	if min(p.width, p.height, p.blockWidth, p.blockHeight, p.samples, p.planes) < 1 || p.planes > maxPages {
+	if min(p.width, p.height, p.blockWidth, p.blockHeight, p.samples, p.planes, p.depth, p.blockDepth) < 1 ||
+		max(p.planes, p.depth, p.blockDepth) > maxPages || p.planes*p.depth > maxPages {
 		return array.Damaged(errors.New("a page has no size"))
 	}
 	if p.samples > 4 {
@@ -80,8 +87,8 @@ func (p *page) check() error {
 		}
 	}
 	across, down := p.blocks()
-	stored := across * p.blockWidth * max(p.height, p.blockHeight) * p.samples * p.number.Size
-	if p.offsets.count < across*down*p.planes || stored/p.codec.maxInflation > p.file.size/p.planes {
+	stored := across * max(p.height, p.blockHeight) * p.rowBytes()
+	if p.offsets.count < across*down*p.layers()*p.planes || stored/p.codec.maxInflation > p.file.size/p.planes/p.depth {
 		return array.ErrCutShort
 	}
 	return nil
@@ -91,16 +98,23 @@ func (p *page) blocks() (across, down int) {
 	return (p.width + p.blockWidth - 1) / p.blockWidth, (p.height + p.blockHeight - 1) / p.blockHeight
 }
 
+// layers returns the number of blocks through the page's depth.
+func (p *page) layers() int { return (p.depth + p.blockDepth - 1) / p.blockDepth }
+
+// rowBytes returns the length of a row of a block.
+func (p *page) rowBytes() int { return (p.blockWidth*p.samples*p.bits + 7) / 8 }
+
 // rows reads the rows from first up to last.
 func (p plane) rows(first, last int) ([]float64, error) {
 	out := make([]float64, (last-first)*p.width)
-	raw := make([]byte, p.blockWidth*p.samples*p.number.Size)
+	raw := make([]byte, p.rowBytes())
 	across, down := p.blocks()
+	layer, above := p.index*p.layers()+p.layer/p.blockDepth, p.layer%p.blockDepth*p.blockHeight
 	for i := first / p.blockHeight; i*p.blockHeight < last; i++ {
 		for j := range across {
 			top, left := i*p.blockHeight, j*p.blockWidth
 			from, to := max(top, first), min(top+p.blockHeight, last)
-			in, err := p.block((p.index*down+i)*across+j, (from-top)*len(raw))
+			in, err := p.block((layer*down+i)*across+j, (above+from-top)*len(raw))
 			if err != nil {
 				return nil, array.Damaged(err)
 			}
@@ -113,7 +127,7 @@ func (p plane) rows(first, last int) ([]float64, error) {
 				}
 			}
 			if p.codec.checksum {
-				if _, err := io.Copy(io.Discard, io.LimitReader(in, int64(p.blockHeight*len(raw)+1))); err != nil {
+				if _, err := io.Copy(io.Discard, io.LimitReader(in, int64(p.blockDepth*p.blockHeight*len(raw)+1))); err != nil {
 					return nil, array.Damaged(err)
 				}
 			}
@@ -145,6 +159,11 @@ func (p *page) block(i, skip int) (io.Reader, error) {
 }
 
 func (p *page) decodeRow(dst []float64, raw []byte) error {
+	if p.bits%8 != 0 {
+		wide := make([]byte, p.blockWidth*p.samples*p.number.Size)
+		unpack(wide, raw, p.bits, p.number.Size)
+		raw = wide
+	}
 	number := undoPredictor(raw, p.predictor, p.number, p.samples)
 	if p.samples == 1 {
 		number.Decode(dst, raw)
@@ -170,10 +189,8 @@ func (p *page) contiguous(n int) (array.Array, error) {
 		return array.Array{}, err
 	}
 	offset, err := p.file.at(p.offsets, 0)
-	if err != nil || p.codec.open != nil || p.samples != 1 || count*p.number.Size > p.file.size-offset {
+	if err != nil || p.codec.open != nil || p.samples != 1 || p.bits%8 != 0 || count*p.number.Size > p.file.size-offset {
 		return array.Array{}, array.ErrCutShort
 	}
-	return layout.Stream("", func() (io.Reader, error) {
-		return io.NewSectionReader(p.file.r, int64(offset), int64(count*p.number.Size)), nil
-	}), nil
+	return layout.At("", p.file.r, int64(offset)), nil
 }

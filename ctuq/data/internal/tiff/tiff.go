@@ -1,12 +1,15 @@
 // Package tiff reads the stored numbers of grey TIFF and BigTIFF images and stacks.
 //
-// It knows integers of 8 to 64 bits and floats of 16 to 64, in strips or tiles,
-// plain or compressed by LZW, deflate or PackBits, with either predictor.
+// It knows integers of 8 to 64 bits, packed ones of fewer than 16, and floats of 16
+// to 64, in strips or tiles, plain or compressed by LZW, deflate, PackBits, LZMA or
+// Zstandard, with either predictor.
 // golang.org/x/image/tiff reads neither floats, 32-bit integers nor stacks.
 package tiff
 
 import (
+	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -29,6 +32,7 @@ const (
 	tagHeight          = 257
 	tagBits            = 258
 	tagCompression     = 259
+	tagFillOrder       = 266
 	tagDescription     = 270
 	tagStripOffsets    = 273
 	tagSamples         = 277
@@ -41,10 +45,13 @@ const (
 	tagTileOffsets     = 324
 	tagTileByteCounts  = 325
 	tagSampleFormat    = 339
+	tagDepth           = 32997
+	tagTileDepth       = 32998
+	tagMetaMorph       = 33629 // has a value for each image
 )
 
-// fieldSizes gives the bytes of each of the integer and text types of a field.
-var fieldSizes = map[uint16]int{1: 1, 2: 1, 3: 2, 4: 4, 16: 8}
+// fieldSizes gives the bytes of each of the integer, ratio and text types of a field.
+var fieldSizes = map[uint16]int{1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 16: 8}
 
 // Is reports whether head is the start of a TIFF file.
 func Is(head []byte) bool {
@@ -87,14 +94,14 @@ func Read(r io.ReaderAt, size int64) (array.Array, error) {
 			return array.Array{}, fmt.Errorf("the pages differ in size, %d × %d and %d × %d; save the one you want by itself",
 				planes[0].height, planes[0].width, p.height, p.width)
 		}
-		for sample := range p.planes {
-			planes = append(planes, plane{p, sample})
+		for i := range p.planes * p.depth {
+			planes = append(planes, plane{p, i / p.depth, i % p.depth})
 		}
 		if len(planes) > maxPages {
 			return array.Array{}, errTooManyPages
 		}
 	}
-	if n := f.imageJPages(dirs[0]); n > 1 && len(planes) == 1 {
+	if n := f.describedImages(dirs[0], planes[0].page); n > len(planes) && len(dirs) == 1 {
 		return planes[0].contiguous(n)
 	}
 	return stack(planes), nil
@@ -103,46 +110,39 @@ func Read(r io.ReaderAt, size int64) (array.Array, error) {
 var errTooManyPages = fmt.Errorf("the stack is past the limit of %d pages; split it", maxPages)
 
 func stack(planes []plane) array.Array {
-	height, width := planes[0].height, planes[0].width
-	shape := []int{len(planes), height, width}
-	return array.Array{Shape: shape, Section: func(axis, index int) ([]float64, error) {
-		if err := array.CheckSection(shape, axis); err != nil {
-			return nil, err
-		}
-		if axis == 0 {
-			return planes[index].rows(0, height)
-		}
-		first, last := 0, height
-		if axis == 1 {
-			first, last = index, index+1
-		}
-		var out []float64
-		for _, p := range planes {
-			values, err := p.rows(first, last)
-			if err != nil {
-				return nil, err
-			}
-			if axis == 2 {
-				values, _ = array.Of("", shape[1:], values).Section(1, index) // in memory: cannot fail
-			}
-			out = append(out, values...)
-		}
-		return out, nil
-	}}
+	p := planes[0]
+	a := array.OfFrames("", []int{len(planes), p.height, p.width}, func(frame, first, last int) ([]float64, error) {
+		return planes[frame].rows(first, last)
+	})
+	if !slices.ContainsFunc(planes, func(other plane) bool { return other.number != p.number }) {
+		a.Type = p.number.String()
+	}
+	if p.codec.open != nil {
+		a.Grain = func() []int { return []int{1, p.blockHeight, p.blockWidth} }
+	}
+	return a
 }
 
 var imageJCount = regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`)
 
-// imageJPages returns the number of pages by ImageJ's account. Past 4 GB it
-// describes only the first, and the others follow that one's pixels.
-func (f *file) imageJPages(d directory) int {
+// describedImages returns the number of images by the writer's own account. ImageJ
+// past 4 GB, MetaMorph, and tifffile on request give only the first a directory, and
+// the others follow that one's pixels.
+func (f *file) describedImages(d directory, p *page) int {
 	text, _ := f.raw(d[tagDescription]) // a damaged description is no description
-	match := imageJCount.FindSubmatch(text)
-	if match == nil {
-		return 0
+	if match := imageJCount.FindSubmatch(text); match != nil {
+		n, _ := strconv.Atoi(string(match[1]))
+		return n
 	}
-	n, _ := strconv.Atoi(string(match[1]))
-	return n
+	var tifffile struct {
+		Shape     []int
+		Truncated bool
+	}
+	if json.Unmarshal(bytes.TrimRight(text, "\x00"), &tifffile) == nil && tifffile.Truncated {
+		n, _ := array.Count(tifffile.Shape)
+		return n / (p.height * p.width * p.samples)
+	}
+	return d[tagMetaMorph].count
 }
 
 func (f *file) read(offset, length int) ([]byte, error) {
