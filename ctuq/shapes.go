@@ -10,13 +10,14 @@ type (
 	// paper's: one smooth inclusion of attenuation 1 in a disc of 0.1.
 	//
 	//	Scene{Inclusions: 3, Gamma: 2, Texture: 0.1, Seed: 1}
+	//	Scene{Inclusions: 3, Free: true, Cores: []float64{0.4}}
 	Scene = shape.Scene
 
-	// An Object is a known attenuation field: a disc with inclusions. [Phantom] and
-	// [Compose] make one, and a [Radon] scans it.
+	// An Object is a known attenuation field: a disc with inclusions. [Phantom],
+	// [Compose] and [FromLabels] make one, and a [Radon] scans it.
 	Object = shape.Object
 
-	// An Inclusion is a region of constant attenuation in an [Object].
+	// An Inclusion is a region of constant attenuation in an [Object]. It may hold others.
 	//
 	//	Inclusion{Outline: Ellipse(Point{X: 0.2}, 0.3, 0.1, 45), Attenuation: 1}
 	Inclusion = shape.Inclusion
@@ -38,6 +39,13 @@ type (
 	//	Star{Radius: Matern{Gamma: 2, Tau: 1}}
 	Star = shape.Star
 
+	// Loop is the prior on inclusions bounded by any simple closed curve, whose x and y
+	// are [Matern] fields about a circle. A cell shows it as a few of its draws. In
+	// [Bayes] its values are the x of the outline's vertices, and then their y.
+	//
+	//	Loop{Gamma: 2, Amplitude: 0.5}
+	Loop = shape.Loop
+
 	// LevelSet is the prior on images that are Inside where a [Matern] field in the
 	// plane is positive, and Outside elsewhere.
 	//
@@ -51,13 +59,14 @@ type (
 	LogGaussian = shape.LogGaussian
 )
 
-// Phantom returns a random object with star-shaped inclusions.
+// Phantom returns a random object with inclusions: stars, or as the scene asks.
 //
 //	truth := Phantom(Scene{Inclusions: 3, Seed: 1})
 func Phantom(scene Scene) *Object { return objectOrError(shape.Phantom(scene)) }
 
 // Compose returns the object made of the given inclusions, in a disc about the
-// origin with the given radius and attenuation.
+// origin with the given radius and attenuation, which is 0 for objects in air. Outlines
+// may lie within one another, and an Attenuation is that just inside its outline.
 //
 //	Compose(1, 0.1, Inclusion{Outline: Ellipse(Point{X: 0.2}, 0.3, 0.1, 45), Attenuation: 1})
 func Compose(radius, outside float64, inclusions ...Inclusion) *Object {

@@ -73,7 +73,9 @@ func draft(v any) (*Figure, error) {
 	case *shape.LevelSet:
 		return ofImagePrior(v.String(), v.Draw)
 	case *shape.Star:
-		return ofStar(*v)
+		return ofObjectPrior(v.String(), v.Draw)
+	case *shape.Loop:
+		return ofObjectPrior(v.String(), v.Draw)
 	case *shape.Object:
 		return ofObject(v)
 	case *shape.Raster:

@@ -54,6 +54,7 @@ func TestEveryValueShowsItself(t *testing.T) {
 		{&field.Matern{Dim: 2}, []string{"Draws", "ξ"}},
 		{mcmc.Normal{SD: []float64{1, 2}}, []string{"u[1]", "density"}},
 		{mcmc.Normal{Mean: normals(20, 1)}, []string{"± 2 sd"}},
+		{shape.Loop{}, []string{"loop prior", "attenuation"}},
 		{shape.Star{}, []string{"star prior", "attenuation"}},
 		{shape.LevelSet{}, []string{"attenuation"}},
 		{shape.LogGaussian{Field: field.Matern{Points: 32}}, []string{"attenuation"}},

@@ -98,9 +98,9 @@ func ofImagePrior(name string, draw func(seed uint64) (*shape.Raster, error)) (*
 	})
 }
 
-func ofStar(s shape.Star) (*Figure, error) {
-	return ofDraws(s.String(), func(seed uint64) (*panel, error) {
-		o, err := s.Draw(seed)
+func ofObjectPrior(name string, draw func(seed uint64) (*shape.Object, error)) (*Figure, error) {
+	return ofDraws(name, func(seed uint64) (*panel, error) {
+		o, err := draw(seed)
 		if err != nil {
 			return nil, err
 		}

@@ -9,13 +9,16 @@ import (
 )
 
 // maxOutline bounds the vertices of an outline made by hand, since checking one
-// compares every pair of its edges.
+// may compare every pair of its edges.
 const maxOutline = 16384
 
 // Compose returns the object made of the given inclusions, in a disc about the
-// origin with the given radius and attenuation. An outline may run either way
-// round, but must not cross itself, meet another or leave the disc. An
-// inclusion whose Center is left out gets its centroid.
+// origin with the given radius and attenuation. With an attenuation of 0 they are
+// objects in air.
+//
+// Outlines may lie within one another, to any depth and in any order. One may run either
+// way round, but must not cross itself, meet another or leave the disc. An inclusion
+// whose Center is left out gets its centroid.
 func Compose(radius, outside float64, inclusions ...Inclusion) (*Object, error) {
 	o := &Object{Radius: radius, Outside: outside, Inclusions: slices.Clone(inclusions)}
 	if err := o.checkNumbers(); err != nil {
@@ -70,7 +73,7 @@ func (o *Object) checkPlace(i int) error {
 	switch {
 	case len(p.X) > maxOutline:
 		return fmt.Errorf("has %d vertices: want at most %d", len(p.X), maxOutline)
-	case p.crossesItself():
+	case !p.Simple():
 		return errors.New("has an outline that crosses itself; list the vertices in order round it")
 	case p.Area() == 0:
 		return errors.New("encloses no area")
@@ -78,8 +81,8 @@ func (o *Object) checkPlace(i int) error {
 		return fmt.Errorf("reaches %.4g from the origin, beyond the disc's radius of %.4g; move it or enlarge the disc", p.reach(), o.Radius)
 	}
 	for j, other := range o.Inclusions[:i] {
-		if p.Near(other.Outline, 0) {
-			return fmt.Errorf("meets inclusion %d; move them apart, or join them into one outline", j)
+		if p.meets(other.Outline) {
+			return fmt.Errorf("meets inclusion %d; move them apart, put one wholly inside the other, or join them into one outline", j)
 		}
 	}
 	return nil
@@ -94,8 +97,12 @@ func (o *Object) String() string {
 	if o.Texture != nil {
 		b.WriteString(", textured")
 	}
-	for i, in := range o.Inclusions {
+	for i, parent := range o.Parents() {
+		in := o.Inclusions[i]
 		fmt.Fprintf(&b, "\n  inclusion %d: centroid %v, area %.4g, attenuation %.4g", i, in.Outline.Centroid(), in.Outline.Area(), in.Attenuation)
+		if parent >= 0 {
+			fmt.Fprintf(&b, ", inside %d", parent)
+		}
 	}
 	return b.String()
 }

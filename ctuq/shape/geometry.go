@@ -143,19 +143,6 @@ func (p Polygon) reach() float64 {
 	return math.Sqrt(squared)
 }
 
-// crossesItself reports whether two edges of p cross.
-func (p Polygon) crossesItself() bool {
-	for i := range p.X {
-		a, b := p.edge(i)
-		for j := i + 2; j < len(p.X); j++ {
-			if c, d := p.edge(j); cross(a, b, c, d) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 func (p Polygon) vertex(i int) Point { return Point{p.X[i], p.Y[i]} }
 
 func (p Polygon) edge(i int) (from, to Point) {

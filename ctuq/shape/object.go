@@ -1,6 +1,7 @@
 package shape
 
-// An Object is a known attenuation field: a disc about the origin with inclusions.
+// An Object is a known attenuation field: a disc about the origin with inclusions, which
+// may lie within one another.
 type Object struct {
 	Radius     float64 // of the disc
 	Outside    float64 // the disc's attenuation
@@ -15,9 +16,9 @@ type Object struct {
 	Err error
 }
 
-// An Inclusion is a region of constant attenuation.
+// An Inclusion is a region of constant attenuation, but for the inclusions within it.
 type Inclusion struct {
-	Center      Point // the point about which it is a star
+	Center      Point // the point about which it is a star, or else some middle of it
 	Outline     Polygon
-	Attenuation float64
+	Attenuation float64 // just inside the outline
 }

@@ -23,8 +23,8 @@ func (o *Object) Raster(n int) (*Raster, error) {
 	}
 	image := NewRaster(n, o.Radius)
 	image.Add(Ellipse(Point{}, o.Radius, o.Radius, 0), o.Outside)
-	for _, inclusion := range o.Inclusions {
-		image.Add(inclusion.Outline, inclusion.Attenuation-o.Outside)
+	for i, contrast := range o.Contrasts() {
+		image.Add(o.Inclusions[i].Outline, contrast)
 	}
 	if o.Texture != nil {
 		for i := range image.Values {

@@ -99,13 +99,8 @@ func (s Star) Draw(seed uint64) (*Object, error) {
 	}
 	rng := newRand(seed)
 	l := layout{gap: cmp.Or(s.Gap, defaultGap), margin: cmp.Or(s.Margin, defaultGap)}
-	for range maxTries {
-		if !l.add(polarExp(radius.Draw(rng)), l.randomCenter(rng)) {
-			l.placed = nil
-		}
-		if len(l.placed) == s.Inclusions {
-			return l.object(seed, s.Outside.Or(defaultOutside), func(int) float64 { return s.Inside.Or(defaultInside) }, s.Background, rng)
-		}
+	if l.drawAll(s.Inclusions, stars(radius), rng) {
+		return l.object(seed, s.Outside.Or(defaultOutside), func(int) float64 { return s.Inside.Or(defaultInside) }, s.Background, rng)
 	}
 	return nil, fmt.Errorf("%d inclusions of size %.3g did not fit in %d tries; lower Size, Gap or Radius.SD, or use Phantom",
 		s.Inclusions, math.Exp(s.Radius.Mean), maxTries)
@@ -120,88 +115,15 @@ func (s Star) String() string {
 		math.Exp(s.Radius.Mean), s.Radius.Gamma, s.Radius.Tau, s.Radius.SD, s.Radius.Terms)
 }
 
+// stars returns the source of the stars whose log radius is the field.
+func stars(radius *field.Map) curveSource {
+	return func(rng *rand.Rand) (Polygon, bool) { return polarExp(radius.Draw(rng)), true }
+}
+
 // polarExp returns the star about the origin with the given log radii, which it overwrites.
 func polarExp(logRadius []float64) Polygon {
 	for i, v := range logRadius {
 		logRadius[i] = math.Exp(v)
 	}
 	return Polar(Point{}, logRadius)
-}
-
-// maxTries bounds the shapes drawn for one object.
-const maxTries = 20000
-
-// A layout places inclusions on the unit disc under assumptions I to III.
-type layout struct {
-	gap, margin float64
-	placed      []Inclusion
-}
-
-func (l *layout) randomCenter(rng *rand.Rand) Point {
-	sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
-	r := (1 - l.margin) * math.Sqrt(rng.Float64())
-	return Point{r * cos, r * sin}
-}
-
-// add places a star about the origin at center, if it fits there.
-func (l *layout) add(star Polygon, center Point) bool {
-	// Most tries fail, and a few of the vertices show it.
-	for i := 0; i < len(star.X); i += 64 {
-		if math.Hypot(star.X[i]+center.X, star.Y[i]+center.Y) >= 1-l.margin {
-			return false
-		}
-		for _, other := range l.placed {
-			for j := 0; j < len(other.Outline.X); j += 64 {
-				dx, dy := star.X[i]+center.X-other.Outline.X[j], star.Y[i]+center.Y-other.Outline.Y[j]
-				if dx*dx+dy*dy < l.gap*l.gap {
-					return false
-				}
-			}
-		}
-	}
-	outline := star.transformed(1, center)
-	if !(outline.reach() < 1-l.margin) {
-		return false
-	}
-	for _, other := range l.placed {
-		if outline.Near(other.Outline, l.gap) {
-			return false
-		}
-	}
-	l.placed = append(l.placed, Inclusion{Center: center, Outline: outline})
-	return true
-}
-
-// object gives the placed inclusions their attenuations and a background.
-func (l *layout) object(seed uint64, outside float64, inside func(i int) float64, background LogGaussian, rng *rand.Rand) (*Object, error) {
-	o := &Object{Radius: 1, Outside: outside, Inclusions: l.placed, Seed: seed}
-	for i := range o.Inclusions {
-		o.Inclusions[i].Attenuation = inside(i)
-	}
-	if background == (LogGaussian{}) {
-		return o, nil
-	}
-	texture, err := background.draw(rng)
-	if err != nil {
-		return nil, err
-	}
-	share := NewRaster(texture.N, 1) // of each pixel that is background
-	share.Add(Ellipse(Point{}, 1, 1, 0), 1)
-	for _, in := range o.Inclusions {
-		share.Add(in.Outline, -1)
-	}
-	for i, v := range texture.Values {
-		texture.Values[i] = outside * (v - 1) * share.Values[i]
-	}
-	o.Texture = texture
-	return o, nil
-}
-
-// transformed returns a copy of p, scaled about the origin and then shifted.
-func (p Polygon) transformed(scale float64, shift Point) Polygon {
-	q := Polygon{make([]float64, len(p.X)), make([]float64, len(p.Y))}
-	for i := range p.X {
-		q.X[i], q.Y[i] = scale*p.X[i]+shift.X, scale*p.Y[i]+shift.Y
-	}
-	return q
 }

@@ -158,3 +158,14 @@ func TestRebinKeepsTheMiddleAndTheMask(t *testing.T) {
 		t.Errorf("the axis became known: %v", got.Axis)
 	}
 }
+
+func TestScanOfNestedOutlines(t *testing.T) {
+	var inclusions []shape.Inclusion
+	discs := []testEllipse{{0.1, 0, 0.2, 0.2, 2}, {0, 0, 0.8, 0.8, 1}, {0.1, 0.1, 0.5, 0.5, -1}}
+	for i, attenuation := range []float64{2, 1, 0} {
+		inclusions = append(inclusions, shape.Inclusion{Outline: discs[i].polygon(2048), Attenuation: attenuation})
+	}
+	r := noError(Radon{Views: 5}.Resolve())
+	want := castRays(r, 100, func(ray testRay) float64 { return 2*discs[0].chord(ray) + discs[1].chord(ray) - discs[2].chord(ray) })
+	requireClose(t, "scan", noError(r.Scan(noError(shape.Compose(1, 0, inclusions...)), 0)).Data, want, 5e-4)
+}

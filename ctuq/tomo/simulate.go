@@ -48,7 +48,7 @@ func (r Radon) Scan(o *shape.Object, level float64) (*Scan, error) {
 	if level >= 1 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the noise is %g%% of the signal; for %g%%, give a level of %g", 100*level, level, level/100))
 	}
-	if seen := r.Radius(); reach > seen*(1+1e-9) {
+	if seen := r.Reach(); reach > seen*(1+1e-9) {
 		s.Warnings = append(s.Warnings, fmt.Sprintf(
 			"the object reaches %.4g from the axis, but the detector sees only to %.4g; use more or wider bins", reach, seen))
 	}
@@ -103,9 +103,9 @@ func (r Radon) project(o *shape.Object) ([]float64, error) {
 		raster.Forward(data, t.Values)
 	}
 	p.AddDisc(data, shape.Point{}, o.Radius, o.Outside)
-	for _, inclusion := range o.Inclusions {
-		sense := math.Copysign(1, inclusion.Outline.Area())
-		p.Add(data, inclusion.Outline, sense*(inclusion.Attenuation-o.Outside))
+	for i, contrast := range o.Contrasts() {
+		outline := o.Inclusions[i].Outline
+		p.Add(data, outline, math.Copysign(1, outline.Area())*contrast)
 	}
 	return data, nil
 }

@@ -20,7 +20,7 @@ var topics = []struct {
 }{
 	{"Fitting", []string{"fit.go", "known.go"}},
 	{"Scans and files", []string{"scan.go", "load.go"}},
-	{"Shapes and their priors", []string{"shapes.go"}},
+	{"Shapes and their priors", []string{"shapes.go", "labels.go"}},
 	{"The paper's method", []string{"paper.go"}},
 	{"Sampling", []string{"sample.go", "operator.go"}},
 	{"Diagnostics", []string{"diagnose.go"}},
