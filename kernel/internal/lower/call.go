@@ -116,9 +116,10 @@ func (f *function) builtin(name string, args []operand, results []rt.Var, t *rt.
 	case "imag":
 		f.do(rt.ComplexPart(dst, t, args[0].v, 1))
 	case "min", "max":
-		f.add(rt.Move(dst, t, args[0].v))
-		for _, arg := range args[1:] {
-			f.do(rt.Extreme(dst, t, dst, arg.v, name == "min"))
+		best := args[0].v
+		for _, arg := range args[min(1, len(args)-1):] {
+			f.do(rt.Extreme(dst, t, best, arg.v, name == "min"))
+			best = dst
 		}
 	case "print", "println":
 		list, vars := make([]*rt.Type, len(args)), make([]rt.Var, len(args))

@@ -12,9 +12,16 @@ import (
 const maxIfDepth = 8
 
 // blocks writes the body. A block that only one other leads to is written in its place
-// there, since a jump costs yaegi as much as an addition. The rest get labels.
+// there, which saves a jump. The rest get labels.
 func (f *function) blocks(fn *ssa.Function) {
-	f.order = reversePostorder(fn)
+	f.order, f.index = reversePostorder(fn), map[ssa.Instruction]int{}
+	for _, b := range fn.Blocks {
+		f.ordered = append(f.ordered, f.inCompilersOrder(b))
+		for i, in := range f.ordered[b.Index] {
+			f.index[in] = i
+		}
+	}
+	f.shareVariables(fn)
 	f.block(fn.Blocks[0], 0)
 	for written := 0; written != len(f.labelled); written++ { // the list grows meanwhile
 		b := f.labelled[written]
@@ -49,7 +56,7 @@ func (f *function) goTo(b *ssa.BasicBlock) {
 }
 
 func (f *function) block(b *ssa.BasicBlock, depth int) {
-	instructions := f.inCompilersOrder(b)
+	instructions := f.ordered[b.Index]
 	last := instructions[len(instructions)-1]
 	for _, in := range instructions {
 		f.locate(in.Pos())
@@ -78,20 +85,22 @@ func (f *function) jump(b *ssa.BasicBlock, n, depth int) {
 		edge += 1 + slices.Index(to.Preds[edge+1:], b)
 	}
 	var moves []rt.Statement
+	var set []rt.Var
 	for _, instruction := range to.Instrs {
 		phi, ok := instruction.(*ssa.Phi)
 		if !ok {
 			break
 		}
 		t, dst, src := f.typeOf(phi.Type()), f.value(phi), f.value(phi.Edges[edge])
-		if other, ok := f.aliased(phi.Edges[edge]).(*ssa.Phi); ok && other.Block() == to && src != dst {
-			saved := f.code.NewVar(t) // the moves are simultaneous
+		if src == dst {
+			continue
+		}
+		if slices.Contains(set, src) { // the moves are simultaneous
+			saved := f.code.NewVar(t)
 			f.add(rt.Move(saved, t, src))
 			src = saved
 		}
-		if src != dst {
-			moves = append(moves, rt.Move(dst, t, src))
-		}
+		moves, set = append(moves, rt.Move(dst, t, src)), append(set, dst)
 	}
 	for _, move := range moves {
 		f.add(move)

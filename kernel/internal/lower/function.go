@@ -19,8 +19,10 @@ type function struct {
 	bounds    []token.Pos // of its statements
 	inEntry   bool        // it is part of an entry, whose variables are in scope only once they are set
 
-	order    []int             // of the blocks
-	labelled []*ssa.BasicBlock // the targets of gotos, in the order that they are written
+	ordered  [][]ssa.Instruction     // of each block
+	index    map[ssa.Instruction]int // of each there
+	order    []int                   // of the blocks
+	labelled []*ssa.BasicBlock       // the targets of gotos, in the order that they are written
 }
 
 func (l *lowering) newFunction(name string) *function {

@@ -161,8 +161,18 @@ func (f *function) alloc(in *ssa.Alloc) {
 	if in.Heap && !onlyAppended(in) {
 		f.do(rt.New(f.value(in), t))
 	} else {
-		f.do(rt.Local(f.value(in), t, f.code.NewVar(t)))
+		f.code.PointTo(f.value(in), f.code.NewVar(t))
+		if !f.isSetAtOnce(in) {
+			f.do(rt.Zero(f.value(in), t))
+		}
 	}
+}
+
+// isSetAtOnce reports whether a variable is assigned as a whole right after it is made, as
+// that of a parameter is.
+func (f *function) isSetAtOnce(v *ssa.Alloc) bool {
+	store, ok := f.ordered[v.Block().Index][f.index[v]+1].(*ssa.Store)
+	return ok && store.Addr == v
 }
 
 // onlyAppended reports whether an array holds the listed operands of a call of append.

@@ -9,8 +9,8 @@ import (
 
 // assembled is a function as the machine runs it.
 type assembled struct {
-	once    sync.Once
-	program []instruction
+	once  sync.Once
+	entry *instruction
 	// A frame keeps its variables in two blocks, of plain words and of references, but for
 	// those that fit neither.
 	words, references, others []Var
@@ -32,13 +32,16 @@ func (c *Code) machineFrame() *Frame {
 	for i, v := range a.references {
 		f.vars[v] = unsafe.Pointer(&f.references[i])
 	}
+	f.isPlain = len(a.references)+len(a.others) == 0
 	f.placeRest()
 	return f
 }
 
 // wipe lets go of all that a frame of the machine refers to. A thread may keep it for long.
 func (f *Frame) wipe() {
-	clear(f.references)
+	for i := range f.references {
+		f.references[i].data = nil
+	}
 	for _, v := range f.code.assembled.others {
 		f.code.vars[v].layout.zero(f.vars[v])
 	}
@@ -47,7 +50,7 @@ func (f *Frame) wipe() {
 func (c *Code) assemble() {
 	for i, v := range c.vars {
 		switch a := &c.assembled; {
-		case v.fixed != nil || v.alias != None:
+		case v.fixed != nil || v.alias != None || v.target != None:
 		case v.layout.isReference:
 			a.references = append(a.references, Var(i))
 		case hasPointers(v.layout.shape):
@@ -61,12 +64,30 @@ func (c *Code) assemble() {
 		a.statement(a.take())
 	}
 	a.emit(instruction{opcode: opReturn})
-	for i := range a.program {
-		if in := &a.program[i]; in.opcode == opJump || in.opcode == opLoop {
-			in.n = a.labels[in.n]
+	a.link()
+}
+
+// link tells each instruction which comes next. That makes a jump free.
+func (a *assembler) link() {
+	// A loop has a poll, so this ends.
+	follow := func(i int) *instruction {
+		for a.program[i].opcode == opJump {
+			i = a.labels[a.program[i].n]
+		}
+		return &a.program[i]
+	}
+	for i := range a.program[:len(a.program)-1] {
+		in := &a.program[i]
+		if in.next = follow(i + 1); opIf <= in.opcode && in.opcode <= opIfAtMostFloat {
+			in.otherwise = follow(in.n)
 		}
 	}
-	c.assembled.program = a.program
+	for i := range a.program {
+		if in := &a.program[i]; in.opcode == opAdd && in.next.opcode == opIfLess && in.next.x == in.dst && in.next.next.opcode == opPoll {
+			in.opcode = opRepeat
+		}
+	}
+	a.assembled.entry = follow(0)
 }
 
 // An assembler turns statements into instructions. It joins neighbours that pass a
@@ -154,8 +175,8 @@ func (a *assembler) statement(s *Statement) {
 // shortcut emits the common cases of a helper without it, and reports whether s is one.
 func (a *assembler) shortcut(s *Statement, in instruction) bool {
 	switch {
-	case s.verb == polling && len(a.rest) > 0 && a.rest[0].verb == jumping:
-		in.opcode, in.n = opLoop, a.take().n
+	case s.verb == polling:
+		in.opcode = opPoll
 		a.emit(in)
 	case s.verb == indexing && a.isWord(s.y) && s.typ.Kind() == reflect.Slice:
 		a.address(s, in, opElement, opLoadElement, opStoreElement)
@@ -202,7 +223,9 @@ func (a *assembler) call(s *Statement, in instruction) {
 		a.compute(operands[1].alias, in)
 		return
 	}
-	in.opcode = opCall
+	if in.opcode = opCall; s.fn.compiled != nil && s.fn.compiled.direct != nil {
+		in.opcode, in.direct = opDirect, s.fn.compiled.direct
+	}
 	a.emit(in)
 }
 
@@ -239,6 +262,12 @@ func (a *assembler) operator(s *Statement, in instruction) {
 		in.opcode = wordOpcodes[operator]
 	}
 	switch {
+	case in.opcode == opMulFloat && a.isAddedNext(s.dst):
+		sum := a.take()
+		if in.opcode, in.z = opMulAdd, int32(sum.x); sum.x == s.dst {
+			in.z = int32(sum.y)
+		}
+		a.compute(sum.dst, in)
 	case in.opcode != opHelp && a.kind(s.dst) != reflect.Bool:
 		a.compute(s.dst, in)
 	case in.opcode != opHelp && a.takeUser(s.dst, branching) != nil:
@@ -246,6 +275,15 @@ func (a *assembler) operator(s *Statement, in instruction) {
 	default:
 		a.help(s, operators[a.kind(x)](s, Integer{s.y, a.kind(s.y)}))
 	}
+}
+
+// isAddedNext reports whether v is a temporary that the next statement adds to something.
+func (a *assembler) isAddedNext(v Var) bool {
+	if len(a.rest) == 0 || !a.vars[v].temporary {
+		return false
+	}
+	next := &a.rest[0]
+	return next.verb == operating && next.operator == token.ADD && (next.x == v || next.y == v)
 }
 
 func (a *assembler) conversion(s *Statement, in instruction) {

@@ -61,32 +61,50 @@ var nilFunc = &Func{compiled: &compiledFunc{direct: func([]unsafe.Pointer) { pan
 
 // Invoke is a method of the value in an interface of type t.
 func Invoke(t *Type, value Var, method Method) Callee {
-	type compiledMethod struct {
-		of  reflect.Type
-		typ *Type
-		fn  *Func
+	type found struct {
+		typ   *Type
+		table *map[string]Method // of an inexact type, which a later cell may replace
+		fn    *Func
 	}
-	var last atomic.Pointer[compiledMethod]
+	var known [knownReceivers]atomic.Pointer[found]
 	l := t.layout()
 	return Callee{find: func(f *Frame, bound []unsafe.Pointer) (*Func, []unsafe.Pointer) {
 		held := l.held(f.vars[value])
 		if held == nil {
 			panic(errNil)
 		}
-		if known := last.Load(); known != nil && known.of == reflect.TypeOf(held) {
-			return known.fn, append(bound, f.receiverIn(known.typ, held))
+		b, boxed := unbox(held)
+		if boxed {
+			held = b.value
 		}
-		typ, receiver := unwrap(held)
+		i := 0
+		for ; i < len(known); i++ {
+			m := known[i].Load()
+			if m == nil {
+				break
+			}
+			if boxed && m.typ == b.typ && m.table == b.typ.methods.Load() || !boxed && m.typ.exact == reflect.TypeOf(held) {
+				return m.fn, append(bound, f.receiverIn(m.typ, held))
+			}
+		}
+		typ := b.typ
+		if !boxed {
+			typ = Exact(reflect.TypeOf(held))
+		}
+		table := typ.methods.Load()
 		m, ok := typ.method(method.Name)
 		if !ok || m.Signature != method.Signature && typ.exact == nil {
 			refuse("%s no longer has the method %s that this value was made with; make the value again", typ, method.Name)
 		}
-		if typ.exact != nil && last.Load() == nil {
-			last.Store(&compiledMethod{typ.exact, typ, m.Func})
+		if i < len(known) {
+			known[i].Store(&found{typ, table, m.Func})
 		}
-		return m.Func, append(bound, f.receiverIn(typ, receiver))
+		return m.Func, append(bound, f.receiverIn(typ, held))
 	}}
 }
+
+// knownReceivers is for how many types a call through an interface remembers the method.
+const knownReceivers = 4
 
 // receiverIn returns the address of the value of type t in v. It is to be read only, and
 // before the frame's next call.

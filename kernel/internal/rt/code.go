@@ -68,6 +68,7 @@ type variable struct {
 	layout    *layout
 	fixed     unsafe.Pointer // its place, if all frames share it
 	alias     Var            // the variable that it is another name for, or None
+	target    Var            // the variable that it always points to, or None
 	temporary bool
 }
 
@@ -80,7 +81,7 @@ func NewCode(name string, tier Tier) *Code {
 
 // NewVar adds a variable. Its value is undefined until it is assigned.
 func (c *Code) NewVar(t *Type) Var {
-	c.vars = append(c.vars, variable{layout: t.layout(), alias: None})
+	c.vars = append(c.vars, variable{layout: t.layout(), alias: None, target: None})
 	return Var(len(c.vars) - 1)
 }
 
@@ -95,6 +96,9 @@ func (c *Code) NewConstant(t *Type, value reflect.Value) Var {
 	return v
 }
 
+// PointTo has the pointer p hold the address of target, which must not outlive the call.
+func (c *Code) PointTo(p, target Var) { c.vars[p].target = target }
+
 // MarkTemporary promises that one statement sets v, and that one reads it, once. The
 // machine may then do without it.
 func (c *Code) MarkTemporary(v Var) { c.vars[v].temporary = true }
@@ -106,7 +110,7 @@ type span struct{ from, to Var }
 func (c *Code) newSpan(vars []Var) span {
 	from := Var(len(c.vars))
 	for _, v := range vars {
-		c.vars = append(c.vars, variable{layout: c.vars[v].layout, alias: v})
+		c.vars = append(c.vars, variable{layout: c.vars[v].layout, alias: v, target: None})
 	}
 	return span{from, Var(len(c.vars))}
 }

@@ -108,7 +108,8 @@ var directCalls = sync.OnceValue(func() map[string]func(unsafe.Pointer) direct {
 		takes1[l, o](), takes1[l, f](), takes1[l, i](), takes2[l, l, f](), takes2[l, l, o](), takes2[l, f, f](), takes2[l, f, i](),
 		takes2[l, i, i](), takes2[f, l, o](), takes3[l, f, l, o](), takes3[l, l, f, f](), takes3[l, l, l, l](), takes3[l, l, l, f](),
 		takes3[l, f, l, l](), takes4[l, l, f, l, l](),
-		// strings and strconv
+		// strings, strconv and fmt
+		takes1[l, s](), takes2[s, l, s](), takes2[s, l, a](),
 		takes1[i, s](), takes1[s, s](), takes1[s, l](), takes2[s, s, b](), takes2[s, s, i](), takes2[s, s, s](), takes2[s, s, l](),
 		takes2[s, i, s](), takes2[s, r, b](), takes2[l, s, s](), gives2[s, i, a](), takes2gives2[s, i, f, a](),
 	} {

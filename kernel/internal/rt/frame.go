@@ -16,6 +16,9 @@ type Frame struct {
 	interpret  func()        // runs the body in yaegi; nil in a frame of the machine
 	references []sliceHeader // where the machine keeps slices, strings and pointers
 
+	params, results []port
+	isPlain         bool // it is the machine's, and holds no pointers
+
 	thread   *thread
 	caller   *Frame           // or of a spare frame, the next one
 	at       *Statement       // the last helper to run
@@ -27,10 +30,25 @@ type Frame struct {
 	deferrer  *Frame    // the frame whose deferred call this is
 }
 
+// A port is a variable that a caller sets or reads.
+type port struct {
+	addr   unsafe.Pointer
+	assign assignment
+}
+
+func (f *Frame) ports(vars []Var) []port {
+	ports := make([]port, len(vars))
+	for i, v := range vars {
+		ports[i] = port{f.vars[v], f.code.vars[v].layout.assign}
+	}
+	return ports
+}
+
 // get returns the address of a variable whose layout is that of T.
 func get[T any](f *Frame, v Var) *T { return (*T)(f.vars[v]) }
 
-// placeRest gives an address to each variable that its tier has not placed.
+// placeRest completes a new frame, and gives an address to each variable that its tier has
+// not placed.
 func (f *Frame) placeRest() {
 	for i, v := range f.code.vars {
 		switch {
@@ -43,6 +61,12 @@ func (f *Frame) placeRest() {
 			f.vars[i] = v.layout.new()
 		}
 	}
+	for i, v := range f.code.vars {
+		if v.target != None {
+			*get[unsafe.Pointer](f, Var(i)) = f.vars[v.target]
+		}
+	}
+	f.params, f.results = f.ports(f.code.Params), f.ports(f.code.Results)
 }
 
 func (f *Frame) help(s *Statement) {

@@ -2,6 +2,7 @@ package rt
 
 import (
 	"reflect"
+	"slices"
 	"sync/atomic"
 	"unsafe"
 )
@@ -15,16 +16,33 @@ type Func struct {
 
 type compiledFunc struct {
 	value   reflect.Value
-	prepare func(args []reflect.Value) // adapts users' values to it, if need be
+	prepare func(args []reflect.Value) // adapts the boxes among its arguments, if need be
 	direct  direct                     // calls it without reflect, if possible
 }
 
 func newCompiled(fn reflect.Value, prepare func([]reflect.Value)) *Func {
-	c := &compiledFunc{value: fn, prepare: prepare}
-	if prepare == nil {
-		c.direct = directCall(fn.Type(), copyOf(fn))
+	c := &compiledFunc{value: fn, prepare: prepare, direct: directCall(fn.Type(), copyOf(fn))}
+	if plain := c.direct; plain != nil && prepare != nil {
+		in := slices.Collect(fn.Type().Ins())
+		c.direct = func(operands []unsafe.Pointer) {
+			if passesBox(in, operands) {
+				c.reflected(operands)
+			} else {
+				plain(operands)
+			}
+		}
 	}
 	return &Func{compiled: c}
+}
+
+// passesBox reports whether an argument of type any or []any holds a box.
+func passesBox(in []reflect.Type, args []unsafe.Pointer) bool {
+	for i, t := range in {
+		if t == reflect.TypeFor[any]() && isBox(*(*any)(args[i])) || t == reflect.TypeFor[[]any]() && slices.ContainsFunc(*(*[]any)(args[i]), isBox) {
+			return true
+		}
+	}
+	return false
 }
 
 // Host calls a function of the kernel with the values in a []any.
@@ -91,8 +109,8 @@ func (fn *Func) call(th *thread, operands []unsafe.Pointer, deferrer *Frame) {
 	} else {
 		f = th.newFrame(c)
 	}
-	for i, v := range c.Params {
-		assign(c.vars[v].layout.assign, f.vars[v], operands[i])
+	for i, p := range f.params {
+		assign(p.assign, p.addr, operands[i])
 	}
 	f.thread, f.caller, f.deferrer = th, th.top, deferrer
 	th.top, th.depth = f, th.depth+1
@@ -103,11 +121,13 @@ func (fn *Func) call(th *thread, operands []unsafe.Pointer, deferrer *Frame) {
 		panic(p)
 	}
 	th.top, th.depth = f.caller, th.depth-1
-	for i, dst := range operands[len(c.Params):] {
-		v := c.Results[i]
-		assign(c.vars[v].layout.assign, dst, f.vars[v])
+	for i := len(f.params); i < len(operands); i++ {
+		p := f.results[i-len(f.params)]
+		assign(p.assign, operands[i], p.addr)
 	}
-	th.release(f)
+	if !f.isPlain || !th.keep(f) {
+		th.release(f)
+	}
 }
 
 func (c *compiledFunc) reflected(operands []unsafe.Pointer) {

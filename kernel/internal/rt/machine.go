@@ -9,12 +9,14 @@ type opcode uint8
 const (
 	opHelp opcode = iota // run the statement's helper
 	opReturn
-	opJump // to n
-	opLoop // poll, and jump to n
+	opJump // to label n; linking leads past it
+	opPoll
+	opRepeat // opAdd, and the opIfLess and opPoll that follow it at the end of a loop
 	opCall
-	opMath // dst = math(x)
+	opDirect // call a compiled function
+	opMath   // dst = math(x)
 
-	// These jump to n unless their condition holds.
+	// These lead to otherwise unless their condition holds.
 	opIf
 	opIfNil
 	opIfNotNil
@@ -39,6 +41,7 @@ const (
 	opSubFloat
 	opMulFloat
 	opQuoFloat
+	opMulAdd // dst = x*y + z, rounded twice
 	opNegFloat
 	opToFloat
 	opToInt
@@ -56,12 +59,14 @@ const (
 
 // An instruction is one or a few statements, as the machine runs them.
 type instruction struct {
-	opcode    opcode
-	dst, x, y int32
-	n, length int
-	assign    assignment
-	help      Op
-	math      func(float64) float64
+	opcode          opcode
+	dst, x, y, z    int32
+	next, otherwise *instruction
+	n, length       int
+	assign          assignment
+	direct          direct
+	help            Op
+	math            func(float64) float64
 	// statement is what a trace names. Where a check fails, its helper makes the panic.
 	statement *Statement
 }
@@ -88,27 +93,34 @@ func (r registers) element(in *instruction) (unsafe.Pointer, bool) {
 
 // runMachine runs the body of a frame that the machine made.
 func (f *Frame) runMachine() {
-	program := f.code.assembled.program
 	r := registers{unsafe.Pointer(unsafe.SliceData(f.vars))}
-	for next := 0; ; {
-		in := &program[next]
-		next++
+	for next := f.code.assembled.entry; ; {
+		in := next
+		next = in.next
 		switch in.opcode {
 		case opHelp:
 			f.at = in.statement
 			in.help(f)
 		case opReturn:
 			return
-		case opJump:
-			next = in.n
-		case opLoop:
-			if next = in.n; f.thread.run.stopped.Load() {
+		case opPoll:
+			if f.thread.run.stopped.Load() {
 				f.help(in.statement)
+			}
+		case opRepeat:
+			i := *r.int(in.x) + *r.int(in.y)
+			if *r.int(in.dst) = i; i < *r.int(next.y) && !f.thread.run.stopped.Load() {
+				next = next.next.next
 			}
 		case opCall:
 			s := in.statement
 			f.at = s
 			s.fn.call(f.thread, f.vars[s.operands.from:s.operands.to], nil)
+		case opDirect:
+			s := in.statement
+			f.at = s
+			in.direct(f.vars[s.operands.from:s.operands.to])
+			f.thread.poll()
 		case opMath:
 			f.at = in.statement
 			x := in.math(*r.float(in.x))
@@ -116,46 +128,40 @@ func (f *Frame) runMachine() {
 
 		case opIf:
 			if !*(*bool)(r.at(in.x)) {
-				next = in.n
+				next = in.otherwise
 			}
 		case opIfNil:
 			if *r.pointer(in.x) != nil {
-				next = in.n
+				next = in.otherwise
 			}
 		case opIfNotNil:
 			if *r.pointer(in.x) == nil {
-				next = in.n
+				next = in.otherwise
 			}
 		case opIfLess:
-			if *r.int(in.x) < *r.int(in.y) {
-				continue
+			if holds := *r.int(in.x) < *r.int(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 		case opIfAtMost:
-			if *r.int(in.x) <= *r.int(in.y) {
-				continue
+			if holds := *r.int(in.x) <= *r.int(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 		case opIfEqual:
-			if *r.int(in.x) == *r.int(in.y) {
-				continue
+			if holds := *r.int(in.x) == *r.int(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 		case opIfUnequal:
-			if *r.int(in.x) != *r.int(in.y) {
-				continue
+			if holds := *r.int(in.x) != *r.int(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 		case opIfLessFloat:
-			if *r.float(in.x) < *r.float(in.y) {
-				continue
+			if holds := *r.float(in.x) < *r.float(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 		case opIfAtMostFloat:
-			if *r.float(in.x) <= *r.float(in.y) {
-				continue
+			if holds := *r.float(in.x) <= *r.float(in.y); !holds {
+				next = in.otherwise
 			}
-			next = in.n
 
 		case opAdd:
 			*r.int(in.dst) = *r.int(in.x) + *r.int(in.y)
@@ -185,6 +191,8 @@ func (f *Frame) runMachine() {
 			*r.float(in.dst) = *r.float(in.x) * *r.float(in.y)
 		case opQuoFloat:
 			*r.float(in.dst) = *r.float(in.x) / *r.float(in.y)
+		case opMulAdd:
+			*r.float(in.dst) = float64(*r.float(in.x)**r.float(in.y)) + *r.float(in.z)
 		case opNegFloat:
 			*r.float(in.dst) = -*r.float(in.x)
 		case opToFloat:

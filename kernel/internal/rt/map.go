@@ -15,14 +15,15 @@ func MakeMap(dst Var, t *Type, size Integer) Op {
 // mapKey returns a function that reads a key of a map of type t.
 func mapKey(t *Type, key Var) func(*Frame) reflect.Value {
 	l := t.keyType().layout()
+	keyAt := locator(l.shape)
 	if l.shape.Kind() != reflect.Interface {
-		return func(f *Frame) reflect.Value { return at(l.shape, f.vars[key]) }
+		return func(f *Frame) reflect.Value { return keyAt(f.vars[key]) }
 	}
 	return func(f *Frame) reflect.Value {
 		if b, ok := unbox(l.held(f.vars[key])); ok && !b.comparable() {
 			panic(runtimeErrorf("hash of unhashable type %s", b.typ))
 		}
-		return at(l.shape, f.vars[key])
+		return keyAt(f.vars[key])
 	}
 }
 
@@ -31,9 +32,9 @@ func Lookup(dst, ok Var, t *Type, m, key Var) Op {
 	if typed, found := typedMapOf(t); found {
 		return typed.lookup(dst, ok, m, key)
 	}
-	view, readKey, elem := t.layout().view, mapKey(t, key), t.Elem().layout()
+	mapAt, readKey, elem := t.layout().at, mapKey(t, key), t.Elem().layout()
 	return func(f *Frame) {
-		v := at(view, f.vars[m]).MapIndex(readKey(f))
+		v := mapAt(f.vars[m]).MapIndex(readKey(f))
 		if v.IsValid() {
 			put(f.vars[dst], v)
 		} else {
@@ -50,14 +51,14 @@ func Update(t *Type, m, key, value Var) Op {
 	if typed, found := typedMapOf(t); found {
 		return typed.update(m, key, value)
 	}
-	view, readKey := t.layout().view, mapKey(t, key)
-	return func(f *Frame) { at(view, f.vars[m]).SetMapIndex(readKey(f), at(view.Elem(), f.vars[value])) }
+	mapAt, readKey, elemAt := t.layout().at, mapKey(t, key), locator(t.layout().view.Elem())
+	return func(f *Frame) { mapAt(f.vars[m]).SetMapIndex(readKey(f), elemAt(f.vars[value])) }
 }
 
 // Delete is the built-in delete.
 func Delete(t *Type, m, key Var) Op {
-	view, readKey := t.layout().view, mapKey(t, key)
-	return func(f *Frame) { at(view, f.vars[m]).SetMapIndex(readKey(f), reflect.Value{}) }
+	mapAt, readKey := t.layout().at, mapKey(t, key)
+	return func(f *Frame) { mapAt(f.vars[m]).SetMapIndex(readKey(f), reflect.Value{}) }
 }
 
 // RangeMap begins a range loop over a map of type t.
@@ -68,12 +69,12 @@ func RangeMap(iterator Var, t *Type, m Var) Op {
 
 // NextEntry takes a step of a range loop over a map of type t.
 func NextEntry(ok, key, value Var, t *Type, iterator Var) Op {
-	view := t.layout().view
+	keyAt, elemAt := locator(t.layout().view.Key()), locator(t.layout().view.Elem())
 	return func(f *Frame) {
 		it := *get[*reflect.MapIter](f, iterator)
 		if *get[bool](f, ok) = it.Next(); *get[bool](f, ok) {
-			at(view.Key(), f.vars[key]).SetIterKey(it)
-			at(view.Elem(), f.vars[value]).SetIterValue(it)
+			keyAt(f.vars[key]).SetIterKey(it)
+			elemAt(f.vars[value]).SetIterValue(it)
 		}
 	}
 }

@@ -27,13 +27,10 @@ func New(dst Var, t *Type) Op {
 	return func(f *Frame) { *get[unsafe.Pointer](f, dst) = l.new() }
 }
 
-// Local is like New for a value that does not outlive the call, and is kept in storage.
-func Local(dst Var, t *Type, storage Var) Op {
-	l := t.layout()
-	return func(f *Frame) {
-		l.zero(f.vars[storage])
-		*get[unsafe.Pointer](f, dst) = f.vars[storage]
-	}
+// Zero clears the value of type t that p points to.
+func Zero(p Var, t *Type) Op {
+	zero := t.layout().zero
+	return func(f *Frame) { zero(word(f.vars[p])) }
 }
 
 // Load is dst = *p, for a value of type t.

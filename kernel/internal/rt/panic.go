@@ -37,8 +37,9 @@ type panicked struct {
 	thread *thread // the last to add to the trace
 }
 
-// Error lets compiled code that recovers the panic print it.
-func (p *panicked) Error() string { return fmt.Sprint(p.value) }
+// String lets compiled code that recovers the panic print it. It is no error, as yaegi would
+// call its method, and so one of the user's.
+func (p *panicked) String() string { return fmt.Sprint(p.value) }
 
 // failure describes the panic as the runtime does when it ends a program.
 func (p *panicked) failure() *Failure {

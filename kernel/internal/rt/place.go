@@ -22,6 +22,16 @@ type place struct {
 // at returns the value of type r at addr.
 func at(r reflect.Type, addr unsafe.Pointer) reflect.Value { return reflect.NewAt(r, addr).Elem() }
 
+// locator returns at for one type, which it spares looking up the type of a pointer to it.
+func locator(r reflect.Type) func(addr unsafe.Pointer) reflect.Value {
+	null := reflect.Zero(reflect.PointerTo(r)).Interface()
+	return func(addr unsafe.Pointer) reflect.Value {
+		pointer := null
+		(*interfaceWords)(unsafe.Pointer(&pointer)).data = addr
+		return reflect.ValueOf(pointer).Elem()
+	}
+}
+
 // put stores v at addr, where a value of the same layout lies.
 func put(addr unsafe.Pointer, v reflect.Value) { at(v.Type(), addr).Set(v) }
 
@@ -42,7 +52,7 @@ func (l *layout) clone(src unsafe.Pointer) unsafe.Pointer {
 }
 
 // value returns what lies at p, as a value of p's own kind.
-func (p place) value() reflect.Value { return at(p.typ.layout().view, p.addr) }
+func (p place) value() reflect.Value { return p.typ.layout().at(p.addr) }
 
 // isNil reports whether a channel, function, interface, map, pointer or slice is nil.
 func (p place) isNil() bool { return word(p.addr) == nil }
@@ -97,10 +107,6 @@ func handlingOf(r reflect.Type) handling {
 		return handlingLike[any]()
 	case reflect.Slice:
 		return handlingLike[sliceHeader]()
-	case reflect.Int:
-		return handlingLike[int]()
-	case reflect.Float64:
-		return handlingLike[float64]()
 	case reflect.Bool, reflect.Uint8:
 		return handlingLike[uint8]()
 	case reflect.Int32, reflect.Uint32, reflect.Float32:
@@ -115,6 +121,10 @@ func handlingOf(r reflect.Type) handling {
 		zero: func(addr unsafe.Pointer) { at(r, addr).SetZero() },
 	}
 	if size := r.Size(); !hasPointers(r) {
+		if size%8 == 0 && 0 < size && size/8 <= uintptr(len(fewWords)) {
+			return fewWords[size/8-1]
+		}
+		h.new = func() unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]uint64, (size+7)/8))) }
 		h.move = func(dst, src unsafe.Pointer) { moveBytes(dst, src, size) }
 		h.zero = func(addr unsafe.Pointer) { clear(unsafe.Slice((*byte)(addr), size)) }
 	} else if words := size / wordSize; words <= maxMovedWords {
@@ -123,8 +133,15 @@ func handlingOf(r reflect.Type) handling {
 		h.move = func(dst, src unsafe.Pointer) { moveWords(dst, src, isPointer) }
 		h.zero = func(addr unsafe.Pointer) { moveWords(addr, unsafe.Pointer(&zeroWords), isPointer) }
 	}
+	if r.Kind() == reflect.Array && r.Elem().Kind() == reflect.Interface { // the operands of a print
+		n := r.Len()
+		h.new = func() unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]any, n))) }
+	}
 	return h
 }
+
+// fewWords handles small values without pointers, such as points and colours.
+var fewWords = []handling{handlingLike[uint64](), handlingLike[[2]uint64](), handlingLike[[3]uint64](), handlingLike[[4]uint64]()}
 
 const (
 	wordSize = unsafe.Sizeof(uintptr(0))

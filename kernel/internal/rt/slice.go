@@ -38,8 +38,8 @@ func lengthOf(t *Type) func(addr unsafe.Pointer) int {
 	case reflect.Slice:
 		return func(addr unsafe.Pointer) int { return (*sliceHeader)(addr).len }
 	}
-	view := t.layout().view
-	return func(addr unsafe.Pointer) int { return at(view, addr).Len() }
+	l := t.layout()
+	return func(addr unsafe.Pointer) int { return l.at(addr).Len() }
 }
 
 // Len is the built-in len.

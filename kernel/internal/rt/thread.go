@@ -47,13 +47,21 @@ func (th *thread) newFrame(c *Code) *Frame {
 	return c.machineFrame()
 }
 
+// keep adds a frame of the machine to the spare ones, unless another function's are in the way.
+func (th *thread) keep(f *Frame) bool {
+	spare := &th.spare[f.code.bucket%spareBuckets]
+	if *spare != nil && (*spare).code != f.code {
+		return false
+	}
+	f.caller, *spare = *spare, f
+	return true
+}
+
 // release keeps the frame of a call that has returned for another.
 func (th *thread) release(f *Frame) {
 	c := f.code
 	if f.interpret == nil {
-		f.wipe()
-		if spare := &th.spare[c.bucket%spareBuckets]; *spare == nil || (*spare).code == c {
-			f.caller, *spare = *spare, f
+		if f.wipe(); th.keep(f) {
 			return
 		}
 	}
@@ -71,6 +79,9 @@ func (th *thread) poll() {
 	}
 }
 
+// heedStop is kept out of line, so that poll is not.
+//
+//go:noinline
 func (th *thread) heedStop() {
 	if th.allowed--; th.allowed < 0 {
 		runtime.Goexit()

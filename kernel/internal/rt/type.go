@@ -35,8 +35,9 @@ type Type struct {
 	slots   map[Method]*Func
 	version int
 
-	once sync.Once
-	lay  layout
+	once    sync.Once
+	lay     layout
+	laidOut atomic.Pointer[layout] // lay, or that of the underlying type
 }
 
 // A Field is a field of a struct.
@@ -189,6 +190,7 @@ type layout struct {
 	shape reflect.Type
 	// view has the same layout, and is of the type's own kind.
 	view reflect.Type
+	at   func(addr unsafe.Pointer) reflect.Value // sees a value as of the view
 	size uintptr
 	handling
 	assign      assignment
@@ -203,10 +205,18 @@ type opaqueSlice struct {
 }
 
 func (t *Type) layout() *layout {
-	t = t.structure()
+	if l := t.laidOut.Load(); l != nil {
+		return l
+	}
+	t.laidOut.Store(t.structure().layOut())
+	return t.laidOut.Load()
+}
+
+func (t *Type) layOut() *layout {
 	t.once.Do(func() {
 		shape := t.shape()
 		t.lay = layout{shape: shape, view: t.view(shape), size: shape.Size(), handling: handlingOf(shape)}
+		t.lay.at = locator(t.lay.view)
 		if shape.Size() != 8 || shape.Align() != 8 || hasPointers(shape) {
 			t.lay.assign = t.lay.move
 		}
