@@ -20,6 +20,7 @@ type compilation struct {
 	body     *ast.FuncDecl // its statements
 	parsed   map[*source]*file
 	problems []problem
+	serial   int  // counts the session's compilations
 	draft    bool // it will not run, and so nothing is added to it or moved
 
 	own       []*declaration         // the cell's
@@ -41,7 +42,8 @@ type compilation struct {
 }
 
 func (s *Session) newCompilation(src *source) *compilation {
-	c := &compilation{Session: s, parsed: map[*source]*file{}, included: map[string]bool{}, changes: map[string]*definition{}}
+	s.compilations++
+	c := &compilation{Session: s, serial: s.compilations, parsed: map[*source]*file{}, included: map[string]bool{}, changes: map[string]*definition{}}
 	c.cell, c.problems = parseCell(s.fset, src)
 	c.parsed[src], s.files[c.cell.token], c.body = c.cell, c.cell, c.cell.body()
 	return c
@@ -55,6 +57,9 @@ func (s *Session) newCompilation(src *source) *compilation {
 func (c *compilation) check() {
 	c.importAll()
 	c.own = c.cell.declarations()
+	if c.cell.repeated {
+		c.repeatStatements()
+	}
 	if !c.draft {
 		c.findDisplay()
 		c.callEntryPoints()
@@ -288,7 +293,7 @@ func (c *compilation) setAside() bool {
 	c.again = slices.DeleteFunc(c.again, func(d *declaration) bool {
 		i := slices.IndexFunc(c.errors, func(e types.Error) bool { return d.contains(e.Pos) })
 		if i >= 0 {
-			why := fmt.Sprintf("no longer compiles: %s: %s", place(c.site(c.errors[i].Pos)), firstLine(c.errors[i].Msg))
+			why := fmt.Sprintf("no longer compiles: %s: %s", c.site(c.errors[i].Pos).String(), firstLine(c.errors[i].Msg))
 			c.changes[d.name] = d.definition(c.info, c.outer, why)
 		}
 		return i >= 0
@@ -299,8 +304,9 @@ func (c *compilation) setAside() bool {
 // A variable is one that a top-level statement defines.
 type variable struct {
 	*types.Var
-	statement int  // its index
-	zeroed    bool // it is declared without a value
+	statement int      // its index
+	zeroed    bool     // it is declared without a value
+	value     ast.Expr // what it is set to, if that is an expression of its own
 }
 
 // isKept reports whether later cells see v. A context derived from ctx ends with its cell.
@@ -313,7 +319,7 @@ func (c *compilation) findVariables() {
 	for i, statement := range c.body.Body.List {
 		for id, zeroed := range definedBy(statement) {
 			if v, ok := c.info.Defs[id].(*types.Var); ok && id.Name != "_" {
-				c.variables = append(c.variables, &variable{Var: v, statement: i, zeroed: zeroed})
+				c.variables = append(c.variables, &variable{Var: v, statement: i, zeroed: zeroed, value: valueOf(id, statement)})
 			}
 		}
 	}
@@ -341,6 +347,19 @@ func definedBy(statement ast.Stmt) func(yield func(*ast.Ident, bool) bool) {
 			}
 		}
 	}
+}
+
+// valueOf returns the expression that a statement gives to a name which it defines, or nil.
+func valueOf(id *ast.Ident, statement ast.Stmt) ast.Expr {
+	if s, ok := statement.(*ast.AssignStmt); ok && len(s.Lhs) == len(s.Rhs) {
+		return ast.Unparen(s.Rhs[slices.Index(s.Lhs, ast.Expr(id))])
+	}
+	for _, spec := range valueSpecs(statement) {
+		if i := slices.Index(spec.Names, id); i >= 0 && len(spec.Names) == len(spec.Values) {
+			return ast.Unparen(spec.Values[i])
+		}
+	}
+	return nil
 }
 
 // valueSpecs returns those of a var statement.

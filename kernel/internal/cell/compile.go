@@ -8,68 +8,10 @@ import (
 	"go/types"
 	"maps"
 	"slices"
-	"sync"
 
 	"ctuq/kernel/internal/lower"
 	"ctuq/kernel/internal/rt"
 )
-
-// An execution is a compiled cell, and what it has done so far.
-type execution struct {
-	entry    *rt.Func
-	display  display
-	arrivals map[int][]arrival // by the statement that defines them
-
-	mu     sync.Mutex
-	values []any
-	passed map[int]bool
-}
-
-// An arrival is a variable of a cell, which has no value until its statement has run.
-type arrival struct {
-	now, before *definition
-	zeroed      bool
-	site        rt.Site
-}
-
-func (e *execution) show(values []any) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.display.muted {
-		return
-	}
-	if e.display.endsInErr && values[len(values)-1] == nil {
-		values = values[:len(values)-1]
-	}
-	for _, v := range values {
-		e.values = append(e.values, rt.Show(v))
-	}
-}
-
-func (e *execution) reached(args []any) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	statement := args[0].(int)
-	for _, a := range e.arrivals[statement] {
-		if a.zeroed {
-			a.now.storage.Zero()
-		}
-		a.now.storage.Set()
-	}
-	e.passed[statement] = true
-}
-
-// finish returns the values to show, and the variables that the cell did not get to.
-func (e *execution) finish() (values []any, unreached []arrival) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	for statement, arrivals := range e.arrivals {
-		if !e.passed[statement] {
-			unreached = append(unreached, arrivals...)
-		}
-	}
-	return e.values, unreached
-}
 
 // compile checks and lowers a cell, and adds its definitions to the session.
 func (s *Session) compile(src *source) (*execution, error) {
@@ -91,7 +33,7 @@ func (s *Session) withdraw(unreached []arrival) {
 		case a.before != nil && a.before.object != nil && (a.before.kind == kindVar || a.before.kind == kindImport):
 			changes[name] = a.before
 		default:
-			changes[name] = &definition{name: name, kind: kindVar, aside: "has no value: its cell stopped before it had run " + place(a.site)}
+			changes[name] = &definition{name: name, kind: kindVar, aside: "has no value: its cell stopped before it had run " + a.site.String()}
 		}
 	}
 	if len(changes) > 0 {
@@ -124,16 +66,22 @@ func (c *compilation) compile() (e *execution, err error) {
 			c.changes[d.name] = d.definition(c.info, c.outer, "")
 		}
 	}
-	e = &execution{display: c.display, arrivals: map[int][]arrival{}, passed: map[int]bool{}}
+	e = &execution{session: c.Session, ledger: c.ledger, hints: c.habitHints(), display: c.display, arrivals: map[int][]arrival{}, passed: map[int]bool{}}
 	storage := c.defineVariables(e)
-	host := map[types.Object]*rt.Func{c.recordProgress(): rt.Host(e.reached), c.outer.Lookup(showName): rt.Host(e.show)}
+	renew, reached := c.recordProgress(e.arrivals)
+	host := map[types.Object]*rt.Func{renew: rt.Host(e.renew), reached: rt.Host(e.reached), c.outer.Lookup(showName): rt.Host(e.show)}
+	c.keepGenerics()
 	entries, err := c.linker.Lower(&lower.Unit{
 		Fset: c.fset, Package: c.pkg, Files: c.syntax, Info: c.info, Entries: []string{bodyName},
 		Generic: c.genericSource, Site: c.site, Variable: storage, Context: c.context, Host: host,
-		Checked: func(pos token.Pos) bool {
-			f := c.files[c.fset.File(pos)]
-			return f != nil && f.checked[pos]
+		Checked: func(pos token.Pos) lower.Check {
+			if f := c.files[c.fset.File(pos)]; f != nil {
+				return f.checked[pos]
+			}
+			return 0
 		},
+		Audit:        func(function ast.Node) rt.Audit { return c.auditOf(function, storage) },
+		CalledOnCopy: c.calledOnCopy,
 	})
 	if err != nil {
 		return nil, c.refusal(err)
@@ -173,7 +121,7 @@ func (c *compilation) defineVariables(e *execution) func(*types.Var) *lower.Vari
 		unset := slices.ContainsFunc(c.body.Body.List[:v.statement+1], func(s ast.Stmt) bool { return valueSpecs(s) == nil })
 		now := c.variableDefinition(types.NewVar(v.Pos(), c.pkg, v.Name(), v.Type()), lower.NewVariable(previous, unset), docs)
 		c.changes[v.Name()], storage[v.Var] = now, now.storage
-		e.arrivals[v.statement] = append(e.arrivals[v.statement], arrival{now, before, v.zeroed, c.site(v.Pos())})
+		e.arrivals[v.statement] = append(e.arrivals[v.statement], arrival{now, before, c.variableEntry(v), v.zeroed, c.site(v.Pos())})
 	}
 	return func(v *types.Var) *lower.Variable {
 		if storage[v] != nil || v == c.context || isLocal(v, c.outer) || v.Pkg() != c.pkg {
@@ -200,6 +148,11 @@ func (c *compilation) commit() {
 			delete(c.definitions, name)
 		}
 	}
+	c.recordDeclarations()
+}
+
+// keepGenerics lets this and later cells find the source of the generic functions.
+func (c *compilation) keepGenerics() {
 	for _, d := range slices.Concat(c.own, c.again) {
 		if fn, ok := c.info.Defs[d.ident].(*types.Func); ok && lower.IsGeneric(fn) {
 			if d.file.generic == nil {

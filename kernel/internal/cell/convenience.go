@@ -19,12 +19,14 @@ import (
 const (
 	bodyName    = "the cell"
 	showName    = "the display"
+	renewName   = "the renewal"
 	reachedName = "the record"
+	countName   = "the count"
 )
 
 // hostFunction returns the object for a function of the kernel, or nil for another name.
 func hostFunction(pkg *types.Package, name string) types.Object {
-	if name != showName && name != reachedName {
+	if name != showName && name != renewName && name != reachedName {
 		return nil
 	}
 	values := types.NewParam(token.NoPos, pkg, "", types.NewSlice(types.Universe.Lookup("any").Type()))
@@ -122,7 +124,7 @@ func (c *compilation) findDisplay() {
 	if list := c.body.Body.List; len(list) > 0 {
 		if last, ok := list[len(list)-1].(*ast.ExprStmt); ok {
 			rest := strings.TrimLeft(c.cell.code[c.cell.offset(last.End()):], " \t")
-			c.display = display{statement: last, muted: strings.HasPrefix(rest, ";")}
+			c.display = display{statement: last, muted: c.cell.muted || strings.HasPrefix(rest, ";")}
 		}
 	}
 }
@@ -144,16 +146,33 @@ func (c *compilation) showCall() bool {
 	}
 	call := ast.Unparen(s.X).(*ast.CallExpr)
 	results, callee := c.results(call), typeutil.Callee(c.info, call)
+	fn, _ := callee.(*types.Func)
 	switch {
 	case len(results) == 0 || results[0] == types.Typ[types.Invalid]:
 		return false
-	case callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == "fmt" && strings.HasPrefix(strings.ToLower(strings.TrimPrefix(callee.Name(), "F")), "print"):
+	case isPrint(fn):
 		return false
 	case callee != nil && callee.Pkg() != nil && callee.Pkg().Path() == vocabularyPath && callee.Name() == "Display":
 		return false
 	}
 	s.X, c.display.statement = callOf(showName, s.Pos(), s.X), nil
 	return true
+}
+
+// isPrint reports whether fn, which may be nil, is one of fmt's functions that print.
+func isPrint(fn *types.Func) bool {
+	return isFrom(fn, "fmt") && strings.HasPrefix(strings.ToLower(strings.TrimPrefix(fn.Name(), "F")), "print")
+}
+
+// repeatStatements turns the cell's statements into one: a function that runs them n times.
+func (c *compilation) repeatStatements() {
+	body, at := *c.body.Body, c.body.Body.Lbrace
+	name := func(text string) *ast.Ident { return &ast.Ident{NamePos: at, Name: text} }
+	params := &ast.FieldList{List: []*ast.Field{{Names: []*ast.Ident{name(countName)}, Type: name("int")}}}
+	loop := &ast.RangeStmt{For: at, X: name(countName), Body: &body}
+	c.body.Body.List = []ast.Stmt{&ast.ExprStmt{X: &ast.FuncLit{
+		Type: &ast.FuncType{Func: at, Params: params}, Body: &ast.BlockStmt{Lbrace: at, List: []ast.Stmt{loop}, Rbrace: body.Rbrace},
+	}}}
 }
 
 // results returns the types of an expression's values.
@@ -168,88 +187,21 @@ func (c *compilation) results(e ast.Expr) []types.Type {
 	}
 }
 
-func endsInError(results []types.Type) bool {
-	return len(results) > 0 && types.Identical(results[len(results)-1], types.Universe.Lookup("error").Type())
-}
-
-// dropErrors completes the assignments in node that leave out a last result of type error,
-// and reports whether there were any.
-func (c *compilation) dropErrors(f *file, node ast.Node) (changed bool) {
-	if len(c.errors) == 0 {
-		return false
-	}
-	lacksError := func(names int, values []ast.Expr) bool {
-		if len(values) != 1 {
-			return false
-		}
-		call, ok := ast.Unparen(values[0]).(*ast.CallExpr)
-		if results := c.results(ast.Unparen(values[0])); !ok || len(results) != names+1 || !endsInError(results) {
-			return false
-		}
-		f.checked[call.Lparen], changed = true, true
-		return true
-	}
-	for node := range ast.Preorder(node) {
-		switch node := node.(type) {
-		case *ast.AssignStmt:
-			if (node.Tok == token.DEFINE || node.Tok == token.ASSIGN) && lacksError(len(node.Lhs), node.Rhs) {
-				node.Lhs = append(node.Lhs, &ast.Ident{NamePos: node.TokPos, Name: "_"})
-			}
-		case *ast.ValueSpec:
-			if node.Type == nil && lacksError(len(node.Names), node.Values) {
-				node.Names = append(node.Names, &ast.Ident{NamePos: node.Values[0].Pos(), Name: "_"})
-			}
-		}
-	}
-	return changed
-}
-
-func (c *compilation) dropErrorsInDeclarations() (changed bool) {
-	for _, d := range slices.Concat(c.own, c.again) {
-		changed = d.kind != kindConst && c.dropErrors(d.file, d.decl) || changed
-	}
-	return changed
-}
-
-// checkIgnoredErrors marks the calls of ctuq's functions whose error nothing receives.
-func (c *compilation) checkIgnoredErrors(f *file, node ast.Node) {
-	for node := range ast.Preorder(node) {
-		s, ok := node.(*ast.ExprStmt)
-		if !ok {
-			continue
-		}
-		call, ok := ast.Unparen(s.X).(*ast.CallExpr)
-		if ok && isCallOf(call, showName) {
-			c.display.endsInErr = endsInError(c.results(call.Args[0]))
-			call, ok = ast.Unparen(call.Args[0]).(*ast.CallExpr)
-		}
-		if !ok || !endsInError(c.results(call)) {
-			continue
-		}
-		if callee := typeutil.Callee(c.info, call); callee != nil && callee.Pkg() != nil && strings.HasPrefix(callee.Pkg().Path(), vocabularyPath) {
-			f.checked[call.Lparen] = true
-		}
-	}
-}
-
-func isCallOf(call *ast.CallExpr, name string) bool {
-	id, ok := call.Fun.(*ast.Ident)
-	return ok && id.Name == name
-}
-
-// recordProgress has the cell say when it has passed each statement that defines variables.
-func (c *compilation) recordProgress() types.Object {
-	reached := hostFunction(c.pkg, reachedName)
+// recordProgress has the cell say when it comes to a statement that defines variables again,
+// and when it has passed one that defines any. It returns the functions that it calls.
+func (c *compilation) recordProgress(arrivals map[int][]arrival) (renew, reached types.Object) {
+	renew, reached = hostFunction(c.pkg, renewName), hostFunction(c.pkg, reachedName)
 	var list []ast.Stmt
 	for i, statement := range c.body.Body.List {
-		list = append(list, statement)
-		for range definedBy(statement) {
+		if slices.ContainsFunc(arrivals[i], func(a arrival) bool { return a.before != nil }) {
+			list = append(list, &ast.ExprStmt{X: c.checkedCall(renew, i)})
+		}
+		if list = append(list, statement); arrivals[i] != nil {
 			list = append(list, &ast.ExprStmt{X: c.checkedCall(reached, i)})
-			break
 		}
 	}
 	c.body.Body.List = list
-	return reached
+	return renew, reached
 }
 
 // checkedCall returns the call fn(n), as the type checker would have recorded it.

@@ -193,7 +193,10 @@ func (s *Session) genericSource(fn *types.Func) (*ast.FuncDecl, *types.Info) {
 	if f := s.files[s.fset.File(fn.Pos())]; f != nil {
 		return f.generic[fn].decl, f.generic[fn].info
 	}
-	files, info := s.importer.Syntax(fn.Pkg())
+	files, info := []*ast.File{s.droppers.syntax}, s.droppers.info
+	if fn.Pkg() != s.droppers.pkg {
+		files, info = s.importer.Syntax(fn.Pkg())
+	}
 	for _, file := range files {
 		for _, decl := range file.Decls {
 			if decl, ok := decl.(*ast.FuncDecl); ok && decl.Name.Pos() == fn.Pos() {

@@ -44,7 +44,7 @@ func compileError(problems ...problem) *Error {
 	for _, p := range problems[:min(len(problems), maxProblems)] {
 		message := p.message
 		if p.site.Line > 0 {
-			message = place(p.site) + ": " + message
+			message = p.site.String() + ": " + message
 		}
 		e.Message = cmp.Or(e.Message, firstLine(message))
 		e.Traceback = slices.Concat(e.Traceback, strings.Split(message, "\n"), excerpt(p.site))
@@ -62,8 +62,6 @@ func firstLine(text string) string {
 	line, _, _ := strings.Cut(text, "\n")
 	return line
 }
-
-func place(site rt.Site) string { return fmt.Sprintf("%s:%d:%d", site.File, site.Line, site.Column) }
 
 // maxExcerpt is how many characters of a line are shown on each side of the mark.
 const maxExcerpt = 100
@@ -116,7 +114,7 @@ func runError(f *rt.Failure) *Error {
 			e.Traceback = append(e.Traceback, "and more calls")
 			break
 		}
-		heading := "at " + place(call.Site)
+		heading := "at " + call.Site.String()
 		if call.Function != "" {
 			heading += ", in " + call.Function
 		}

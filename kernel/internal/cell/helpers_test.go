@@ -12,7 +12,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// capture returns what f prints to standard output.
+// capture returns what f prints to standard output and error.
 func capture(t *testing.T, f func()) string {
 	t.Helper()
 	file, err := os.Create(filepath.Join(t.TempDir(), "stdout"))
@@ -20,9 +20,9 @@ func capture(t *testing.T, f func()) string {
 		t.Fatal(err)
 	}
 	defer file.Close()
-	stdout := os.Stdout
-	os.Stdout = file
-	defer func() { os.Stdout = stdout }()
+	stdout, stderr := os.Stdout, os.Stderr
+	os.Stdout, os.Stderr = file, file
+	defer func() { os.Stdout, os.Stderr = stdout, stderr }()
 	f()
 	printed, err := os.ReadFile(file.Name())
 	if err != nil {

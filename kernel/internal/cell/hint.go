@@ -19,7 +19,7 @@ import (
 // explain turns the type checker's errors into problems, with a hint where there is one.
 func (c *compilation) explain(errs []types.Error) (problems []problem) {
 	for i, e := range errs {
-		message := withoutDisplay.Replace(e.Msg)
+		message := withoutAdditions(e.Msg)
 		p := problem{site: c.site(e.Pos), message: message}
 		if i < maxProblems && c.fset.File(e.Pos) == c.cell.token {
 			p.hint = c.hint(e, pathTo(c.cell.syntax, e.Pos))
@@ -29,8 +29,10 @@ func (c *compilation) explain(errs []types.Error) (problems []problem) {
 	return problems
 }
 
-// withoutDisplay takes the call that shows the last expression out of a message.
-var withoutDisplay = strings.NewReplacer(" in argument to "+showName, "", "in call to "+showName+", ", "")
+// withoutAdditions takes the calls that the kernel has added to a cell out of a message.
+func withoutAdditions(message string) string { return additions.ReplaceAllString(message, "") }
+
+var additions = regexp.MustCompile(" in argument to " + showName + "|in call to " + showName + ", |" + dropperPrefix + `\d`)
 
 // pathTo returns the nodes around pos, innermost first.
 func pathTo(root ast.Node, pos token.Pos) (path []ast.Node) {
@@ -50,7 +52,7 @@ var cures = []struct {
 }{
 	{regexp.MustCompile(`mismatched types (int and float64|float64 and int)|of type int\) as float64 value`), "Go does not mix kinds of numbers: convert the int with float64(...)"},
 	{regexp.MustCompile(`float constant.*\) truncated to int$`), "an int cannot take a fraction: convert it with float64(...), or write it as 3.0"},
-	{regexp.MustCompile(`^multiple-value .* \(value of type \(.*error\)\) in single-value context`), "this call also returns an error: give it a line of its own, as in x := f()"},
+	{regexp.MustCompile(`^multiple-value .* in single-value context`), "this call has several results: give it a line of its own, as in x, y := f()"},
 	{regexp.MustCompile(`(constant.*|type float64|type int)\) as param\.Value value`), "a value that you know is written Known(...); leave the field out to have it learned"},
 	{regexp.MustCompile(`(?s)^not enough arguments.*want \(context\.Context|as context\.Context value in argument`), "the first argument is ctx, by which the stop button works"},
 	{regexp.MustCompile(`index -\d+ .*must not be negative`), "the last element of xs is xs[len(xs)-1]"},
@@ -86,6 +88,9 @@ func (c *compilation) hint(e types.Error, path []ast.Node) string {
 	case strings.Contains(e.Msg, "cannot indirect") && strings.Contains(c.site(e.Pos).Text, "**"):
 		return powerHint
 	}
+	if hint := c.pointerHint(e, path); hint != "" {
+		return hint
+	}
 	for _, cure := range cures {
 		if cure.pattern.MatchString(e.Msg) {
 			return cure.hint
@@ -93,6 +98,29 @@ func (c *compilation) hint(e types.Error, path []ast.Node) string {
 	}
 	if statement, ok := enclosing[ast.Stmt](path); ok {
 		return c.staleHint(statement)
+	}
+	return ""
+}
+
+// misused finds the type that a message gives a value, and the type that was wanted.
+var misused = regexp.MustCompile(`^cannot use .* \((?:variable|value) of (?:struct )?type (\S+)\) as (\S+) value`)
+
+// pointerHint points out a value that would do by its address, or a pointer to a pointer.
+func (c *compilation) pointerHint(e types.Error, path []ast.Node) string {
+	m := misused.FindStringSubmatch(e.Msg)
+	var value ast.Expr
+	for _, node := range path {
+		if expr, ok := node.(ast.Expr); ok && m != nil && strings.HasPrefix(e.Msg, "cannot use "+types.ExprString(expr)+" (") {
+			value = expr
+		}
+	}
+	address, isAddress := value.(*ast.UnaryExpr)
+	switch {
+	case value == nil:
+	case isAddress && address.Op == token.AND && strings.HasPrefix(m[1], "**"):
+		return c.text(address.X) + " is a pointer already: leave out the &"
+	case m[2] == "*"+m[1] || strings.Contains(e.Msg, "has pointer receiver"):
+		return "a pointer is wanted here: write " + c.addressOf(value)
 	}
 	return ""
 }

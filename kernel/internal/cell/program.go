@@ -20,12 +20,12 @@ func (s *Session) RunProgram(ctx context.Context, name, code string) error {
 	if err != nil {
 		return err
 	}
-	failure := s.runner.Do(ctx, func() {
+	failure := s.runner.Do(ctx, rt.Job{Name: name, Body: func() {
 		for _, entry := range entries {
 			entry.Call()
 		}
 		rt.EndProgram()
-	})
+	}})
 	if failure != nil && failure.Kind != rt.Ended {
 		return runError(failure)
 	}

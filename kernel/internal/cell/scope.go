@@ -62,7 +62,7 @@ func (s *Session) preloaded(name string, beforeDot bool) types.Object {
 	case token.IsExported(name):
 		return s.load(vocabularyPath).Scope().Lookup(name)
 	}
-	return nil
+	return s.dropper(name)
 }
 
 // checkFile type-checks decls, with resolve giving the names that they do not declare.
@@ -81,7 +81,8 @@ func (c *compilation) checkFile(in *file, decls []ast.Decl, resolve func(name st
 	syntax := &ast.File{Package: in.syntax.Package, Name: in.syntax.Name, Decls: decls, FileStart: in.syntax.FileStart, FileEnd: in.syntax.FileEnd}
 	config := types.Config{Error: func(err error) {
 		e := err.(types.Error) //nolint:errorlint // go/types promises this type
-		if unused := e.Soft && strings.Contains(e.Msg, "and not used"); !unused && !strings.HasPrefix(e.Msg, "\t") {
+		unused := e.Soft && strings.Contains(e.Msg, "and not used") || c.cell.repeated && strings.HasSuffix(e.Msg, "is not used")
+		if !unused && !strings.HasPrefix(e.Msg, "\t") {
 			c.errors = append(c.errors, e)
 		}
 	}}

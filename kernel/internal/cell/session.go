@@ -43,13 +43,16 @@ type Session struct {
 	importer *stdlib.Importer
 	// All cells are checked as pkg, so that they share unexported names. Its scope, and the
 	// scope outer around it, are filled anew for each check.
-	pkg         *types.Package
-	outer       *types.Scope
-	context     *types.Var
-	linker      *lower.Linker
-	definitions map[string]*definition
-	files       map[*token.File]*file // those with generic code, and those being compiled
-	fileLimit   int                   // the number of files at which to sweep them
+	pkg          *types.Package
+	outer        *types.Scope
+	context      *types.Var
+	droppers     droppers
+	linker       *lower.Linker
+	ledger       *ledger
+	compilations int
+	definitions  map[string]*definition
+	files        map[*token.File]*file // those with generic code, and those being compiled
+	fileLimit    int                   // the number of files at which to sweep them
 }
 
 // New returns an empty session.
@@ -73,15 +76,37 @@ type Tuple []any
 // Run runs a cell, which messages call name. If the cell ends in an expression
 // to display, shown is true and value holds it. The error is an *Error.
 func (s *Session) Run(ctx context.Context, name, code string) (value any, shown bool, err error) {
+	return s.run(ctx, newSource(name, code))
+}
+
+// RunMuted is like Run, for code whose last expression is not to be shown.
+func (s *Session) RunMuted(ctx context.Context, name, code string) error {
+	src := newSource(name, code)
+	src.muted = true
+	_, _, err := s.run(ctx, src)
+	return err
+}
+
+// Repeater returns a function, to be run by Call, that runs the statements of code n times.
+// They may be expressions, and the variables that they define are their own.
+func (s *Session) Repeater(ctx context.Context, name, code string) (func(n int), error) {
+	src := newSource(name, code)
+	src.repeated = true
+	value, _, err := s.run(ctx, src)
+	repeat, _ := value.(func(int))
+	return repeat, err
+}
+
+func (s *Session) run(ctx context.Context, src *source) (value any, shown bool, err error) {
 	s.running.Lock()
 	defer s.running.Unlock()
-	e, err := s.compile(newSource(name, code))
+	e, err := s.compile(src)
 	if err != nil {
 		return nil, false, err
 	}
-	err = s.Call(ctx, e.entry.Call)
-	values, unreached := e.finish()
-	s.withdraw(unreached)
+	err = s.do(ctx, src.name, e.run)
+	values := e.shown()
+	s.withdraw(e.unreached())
 	switch {
 	case err != nil || len(values) == 0:
 		return nil, false, err
@@ -92,12 +117,26 @@ func (s *Session) Run(ctx context.Context, name, code string) (value any, shown 
 }
 
 // Call runs f, which may call functions that cells defined, as a cell is run.
-func (s *Session) Call(ctx context.Context, f func()) error {
-	if failure := s.runner.Do(ctx, f); failure != nil {
+func (s *Session) Call(ctx context.Context, f func()) error { return s.do(ctx, "", f) }
+
+func (s *Session) do(ctx context.Context, name string, f func()) error {
+	if failure := s.runner.Do(ctx, rt.Job{Name: name, Quiet: ctx.Value(quietKey{}) != nil, Body: f}); failure != nil {
 		return runError(failure)
 	}
 	return nil
 }
+
+type quietKey struct{}
+
+// Quietly returns a context in which what cells print with fmt is dropped. The goroutines of
+// other cells go on printing.
+func Quietly(ctx context.Context) context.Context { return context.WithValue(ctx, quietKey{}, true) }
+
+// Quiet reports whether the calling goroutine belongs to a cell that runs [Quietly].
+func (s *Session) Quiet() bool { return rt.Quiet() }
+
+// Busy reports whether cells have left goroutines or timers behind.
+func (s *Session) Busy() bool { return s.runner.Busy() }
 
 // Raise stops the running cell with err, and does not return.
 func (s *Session) Raise(err error) { rt.Raise(err) }
@@ -112,6 +151,7 @@ func (s *Session) Reset() {
 
 func (s *Session) forget() {
 	s.linker, s.definitions, s.fileLimit = &lower.Linker{Tier: s.config.Tier}, map[string]*definition{}, 0
+	s.ledger = &ledger{entries: map[string]entry{}}
 	s.sweepFiles()
 }
 

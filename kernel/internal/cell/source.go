@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"ctuq/kernel/internal/lower"
 	"ctuq/kernel/internal/rt"
 )
 
@@ -17,6 +18,8 @@ import (
 type source struct {
 	name, code string
 	lines      []int // the offsets at which they begin
+	muted      bool  // its last expression is not shown
+	repeated   bool  // it stands for a function that runs its statements many times
 }
 
 func newSource(name, code string) *source {
@@ -150,7 +153,7 @@ type file struct {
 	token    *token.File
 	starts   []int // of the copies
 	chunks   []chunk
-	checked  map[token.Pos]bool // calls whose error stops the cell
+	checked  map[token.Pos]lower.Check // of calls, by their opening parenthesis
 	generic  map[*types.Func]generic
 	declared []*declaration // of an earlier cell that is parsed again
 }
@@ -158,7 +161,7 @@ type file struct {
 // parseCell returns a file even if there are errors.
 func parseCell(fset *token.FileSet, src *source) (*file, []problem) {
 	scanned := scanCode(src.code)
-	f := &file{source: src, chunks: scanned.chunks(src.code), checked: map[token.Pos]bool{}}
+	f := &file{source: src, chunks: scanned.chunks(src.code), checked: map[token.Pos]lower.Check{}}
 	var text strings.Builder
 	for section := range sections {
 		text.WriteString(headers[section])

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"go/constant"
+	"go/types"
 	"reflect"
 
 	"golang.org/x/tools/go/ssa"
@@ -17,8 +18,18 @@ func (f *function) call(in *ssa.Call) {
 	}
 	callee, args := f.callee(&in.Call)
 	f.add(f.code.Call(callee, args, results))
-	if f.Checked != nil && f.Checked(in.Pos()) {
-		f.do(rt.CheckError(results[len(results)-1]))
+	if f.Checked == nil {
+		return
+	}
+	switch check, last := f.Checked(in.Pos()), len(results)-1; {
+	case check == Stop:
+		f.do(rt.CheckError(results[last]))
+	case check == Tell && types.IsInterface(in.Call.Signature().Results().At(last).Type()):
+		f.do(rt.ShowError(results[last], f.site.String()))
+	case check == Tell && in.Call.IsInvoke():
+		f.do(rt.ShowFailure(results[last], f.site.String(), in.Call.Method.Name()))
+	case check == Tell:
+		f.do(rt.ShowFailure(results[last], f.site.String(), in.Call.Value.Name()))
 	}
 }
 

@@ -60,6 +60,7 @@ func (f *function) block(b *ssa.BasicBlock, depth int) {
 	last := instructions[len(instructions)-1]
 	for _, in := range instructions {
 		f.locate(in.Pos())
+		f.noteExposure(in)
 		if !is[*ssa.If](in) && !is[*ssa.Jump](in) {
 			f.instruction(in)
 		}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/ast"
 	"go/token"
 	"slices"
 
@@ -36,7 +37,7 @@ func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	for outer := fn; outer != nil; outer = outer.Parent() {
 		f.inEntry = slices.Contains(l.Entries, outer.Name())
 	}
-	f.code.Wrapper = isWrapper(fn)
+	f.code.Wrapper, f.code.Audit = isWrapper(fn), l.audit(fn)
 	for _, v := range fn.FreeVars {
 		f.code.Params = append(f.code.Params, f.value(v))
 	}
@@ -54,6 +55,24 @@ func (l *lowering) body(fn *ssa.Function) *rt.Code {
 	}
 	f.blocks(fn)
 	return f.code
+}
+
+// audit returns that of the outermost function around fn, short of an entry.
+func (l *lowering) audit(fn *ssa.Function) rt.Audit {
+	var outermost ast.Node
+	for ; fn != nil && !slices.Contains(l.Entries, fn.Name()); fn = fn.Parent() {
+		switch fn.Syntax().(type) {
+		case *ast.FuncDecl, *ast.FuncLit:
+			outermost = fn.Syntax()
+		}
+	}
+	if outermost == nil || l.Audit == nil {
+		return nil
+	}
+	if l.audits[outermost] == nil {
+		l.audits[outermost] = l.Audit(outermost)
+	}
+	return l.audits[outermost]
 }
 
 // traceName names a function as its author would. The statements of a cell have no name.

@@ -14,11 +14,11 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"maps"
 	"reflect"
 
 	"golang.org/x/tools/go/ssa"
 
+	"ctuq/kernel/internal/intern"
 	"ctuq/kernel/internal/rt"
 	"ctuq/stdlib"
 )
@@ -44,10 +44,25 @@ type Unit struct {
 	Context *types.Var
 	// Host holds the functions that the kernel provides.
 	Host map[types.Object]*rt.Func
-	// Checked reports whether the call with this opening parenthesis stops the cell when
-	// its last result, an error, is not nil.
-	Checked func(token.Pos) bool
+	// Checked says what becomes of the last result of the call with this opening parenthesis.
+	Checked func(token.Pos) Check
+	// Audit returns the audit of a function's declaration or literal, which also serves
+	// the literals inside it.
+	Audit func(ast.Node) rt.Audit
+	// CalledOnCopy returns the audit of the calls of a method that were compiled before its
+	// receiver became a pointer.
+	CalledOnCopy func(*types.Func) rt.Audit
 }
+
+// A Check says what happens when a call fails: when its last result is an error that is not
+// nil, or for Tell also false.
+type Check int
+
+// The checks. The zero Check does nothing.
+const (
+	Stop Check = iota + 1 // the cell
+	Tell                  // on standard error
+)
 
 // An Error says why a unit cannot be run.
 type Error struct {
@@ -63,15 +78,11 @@ type Linker struct {
 	// Tier says what runs the functions.
 	Tier rt.Tier
 
-	types rt.Types
-	slots map[string]slot     // the latest function of each name
-	named map[string]*rt.Type // the latest type of each name, which holds its methods
-	local int                 // how many types have been declared inside functions
-}
-
-type slot struct {
-	signature *rt.Type
-	fn        *rt.Func
+	types     rt.Types
+	functions intern.Table[rt.Func]   // the slots, by name and signature
+	globals   intern.Table[rt.Global] // by name and type
+	latest    map[string]any          // the slot or the type of each name, which this keeps alive
+	local     int                     // how many types have been declared inside functions
 }
 
 // A lowering is the work on one unit.
@@ -86,7 +97,7 @@ type lowering struct {
 	local     map[*types.TypeName]int
 	funcs     map[*ssa.Function]*rt.Func
 	variables map[*types.Var]*Variable
-	slots     map[string]slot
+	audits    map[ast.Node]rt.Audit
 	queue     []func() // what is still to lower
 	commits   []func() // changes that running code can see
 }
@@ -97,7 +108,7 @@ func (k *Linker) Lower(u *Unit) (entries []*rt.Func, err error) {
 	l := &lowering{
 		Unit: u, linker: k,
 		types: map[types.Type]*rt.Type{}, local: map[*types.TypeName]int{}, funcs: map[*ssa.Function]*rt.Func{},
-		variables: map[*types.Var]*Variable{}, slots: map[string]slot{},
+		variables: map[*types.Var]*Variable{}, audits: map[ast.Node]rt.Audit{},
 	}
 	defer func() {
 		if r := recover(); r != nil {
@@ -108,8 +119,8 @@ func (k *Linker) Lower(u *Unit) (entries []*rt.Func, err error) {
 			entries, err = nil, refusal
 		}
 	}()
-	if k.slots == nil {
-		k.slots, k.named = map[string]slot{}, map[string]*rt.Type{}
+	if k.latest == nil {
+		k.latest = map[string]any{}
 	}
 	pkg := l.build()
 	for _, file := range u.Files {
@@ -125,7 +136,6 @@ func (k *Linker) Lower(u *Unit) (entries []*rt.Func, err error) {
 		l.queue = l.queue[1:]
 		next()
 	}
-	maps.Copy(k.slots, l.slots)
 	for _, commit := range l.commits {
 		commit()
 	}
@@ -148,7 +158,7 @@ func (l *lowering) declare(decl ast.Decl) {
 		for _, spec := range decl.Specs {
 			if spec, ok := spec.(*ast.TypeSpec); ok && spec.TypeParams == nil && !spec.Assign.IsValid() {
 				t := l.typeOf(l.Info.Defs[spec.Name].Type())
-				l.commits = append(l.commits, func() { l.linker.named[spec.Name.Name] = t })
+				l.commits = append(l.commits, func() { l.linker.latest[spec.Name.Name] = t })
 			}
 		}
 	}
@@ -181,33 +191,9 @@ func (l *lowering) function(fn *ssa.Function) *rt.Func {
 	return target
 }
 
-// inSlot reports whether fn is a user's declared function or method, and not generic.
-func (l *lowering) inSlot(fn *ssa.Function) bool {
-	obj, ok := fn.Object().(*types.Func)
-	if !ok || obj.Pkg() != l.Package || IsGeneric(obj.Origin()) || isWrapper(fn) {
-		return false
-	}
-	return obj.Name() != "init" || fn.Signature.Recv() != nil
-}
-
 // isWrapper reports whether fn only forwards a call to a method.
 func isWrapper(fn *ssa.Function) bool {
 	return fn.Blocks != nil && fn.Syntax() == nil && fn.Object() != nil
-}
-
-func (l *lowering) slot(fn *ssa.Function, obj *types.Func) *rt.Func {
-	signature := l.typeOf(obj.Signature())
-	if recv := obj.Signature().Recv(); recv != nil {
-		return l.typeOf(recv.Type()).Slot(obj.Name(), signature)
-	}
-	s := l.linker.slots[obj.Name()]
-	if s.signature != signature {
-		s = slot{signature, new(rt.Func)}
-	}
-	if fn.Blocks != nil {
-		l.slots[obj.Name()] = s
-	}
-	return s.fn
 }
 
 // compiled returns a function or method of a compiled package.

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -71,12 +72,28 @@ func (f *function) unary(in *ssa.UnOp) {
 		if !f.onlyMeasured(in) {
 			f.add(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
 		}
+		if f.passesOnFunction(in) {
+			f.do(rt.PassOn(f.value(in), f.typeOf(in.Type())))
+		}
 	case token.ARROW:
 		value, ok := f.commaOK(in)
 		f.do(rt.Select(rt.None, ok, []rt.Case{{Type: f.typeOf(in.X.Type()), Chan: f.value(in.X), Value: value}}, true))
 	default:
 		f.add(rt.Unary(f.value(in), in.Op, f.value(in.X)))
 	}
+}
+
+// passesOnFunction reports whether a cell's statements read a function from a variable, and
+// do more than to call it.
+func (f *function) passesOnFunction(load *ssa.UnOp) bool {
+	_, isGlobal := load.X.(*ssa.Global)
+	if !isGlobal || !slices.Contains(f.Entries, load.Parent().Name()) || f.typeOf(load.Type()).Kind() != reflect.Func {
+		return false
+	}
+	return slices.ContainsFunc(users(load), func(user ssa.Instruction) bool {
+		call, ok := user.(ssa.CallInstruction)
+		return !ok || call.Common().Value != load
+	})
 }
 
 // onlyMeasured reports whether load is of an array whose length alone a range loop takes.

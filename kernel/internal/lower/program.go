@@ -49,7 +49,7 @@ func (l *lowering) build() *ssa.Package {
 	for _, v := range needs.variables {
 		if v.Pkg() == l.Package && v != l.Context {
 			l.pos = v.Pos()
-			l.address(v)
+			l.variable(v)
 		}
 	}
 	return main

@@ -149,8 +149,12 @@ func (f *function) global(g *ssa.Global) rt.Var {
 		f.do(rt.Context(v))
 		return v
 	}
-	if f.values[g] == nil {
-		f.values[g] = []rt.Var{f.code.NewConstant(wordType, f.address(obj))}
+	switch {
+	case f.values[g] != nil:
+	case obj.Pkg() != f.Package:
+		f.values[g] = []rt.Var{f.code.NewConstant(wordType, f.symbol(obj).Addr())}
+	default:
+		f.values[g] = []rt.Var{f.code.Address(f.variable(obj).Global)}
 	}
 	if v := f.variables[obj]; v != nil && v.unset != nil && v.unset.Load() && !f.inEntry {
 		f.do(rt.CheckSet(v.unset, obj.Name()))

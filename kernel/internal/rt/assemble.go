@@ -39,6 +39,7 @@ func (c *Code) machineFrame() *Frame {
 
 // wipe lets go of all that a frame of the machine refers to. A thread may keep it for long.
 func (f *Frame) wipe() {
+	f.fn = nil
 	for i := range f.references {
 		f.references[i].data = nil
 	}

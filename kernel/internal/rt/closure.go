@@ -3,6 +3,7 @@ package rt
 import (
 	"reflect"
 	"slices"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -32,12 +33,12 @@ func newClosureMaker(t *Type) closureMaker {
 }
 
 // make returns a closure over what fn holds now.
-func (m closureMaker) make(fn *Func, captured []unsafe.Pointer) *closure {
+func (m closureMaker) make(cells []string, fn *Func, captured []unsafe.Pointer) *closure {
 	code := fn.code.Load()
 	if code == nil {
 		refuse(undefinedFunction)
 	}
-	c := &closure{captured: captured, view: m.view}
+	c := &closure{Func: Func{cells: cells}, captured: captured, view: m.view}
 	c.Define(code)
 	if m.typed != nil {
 		c.value = m.typed(c)
@@ -50,7 +51,9 @@ func (m closureMaker) make(fn *Func, captured []unsafe.Pointer) *closure {
 // MakeClosure makes a function value of type t that calls fn with copies of captured first.
 func MakeClosure(dst Var, t *Type, fn *Func, captured []Var) Op {
 	maker := newClosureMaker(t)
-	return func(f *Frame) { *get[unsafe.Pointer](f, dst) = maker.make(fn, f.copies(nil, captured)).value }
+	return func(f *Frame) {
+		*get[unsafe.Pointer](f, dst) = maker.make(f.thread.run.cells, fn, f.copies(nil, captured)).value
+	}
 }
 
 // Current makes a function value of type t from what a slot holds now. Like any value, it
@@ -62,11 +65,38 @@ func Current(dst Var, t *Type, slot *Func) Op {
 		if code := slot.code.Load(); code != nil {
 			c = code.value.Load()
 		}
-		if c == nil {
-			c = maker.make(slot, nil)
+		if c == nil || !slices.Equal(c.cells, f.thread.run.cells) {
+			c = maker.make(f.thread.run.cells, slot, nil)
 			c.code.Load().value.Store(c)
 		}
 		*get[unsafe.Pointer](f, dst) = c.value
+	}
+}
+
+// maxCells bounds the runs that a closure remembers.
+const maxCells = 4
+
+// PassOn adds the run to those that the function value in v has been through, so that an
+// [Audit] can say which cells must run again.
+func PassOn(v Var, t *Type) Op {
+	type passing struct{ before, after *closure }
+	var last atomic.Pointer[passing]
+	maker := newClosureMaker(t)
+	return func(f *Frame) {
+		value, run := get[unsafe.Pointer](f, v), f.thread.run
+		if *value == nil || run.cells == nil {
+			return
+		}
+		c := closureOf(*value)
+		if c == nil || c.cells == nil || len(c.cells) == maxCells || slices.Contains(c.cells, run.name()) {
+			return
+		}
+		p := last.Load()
+		if p == nil || p.before != c {
+			p = &passing{c, maker.make(slices.Concat(c.cells, run.cells), &c.Func, c.captured)}
+			last.Store(p)
+		}
+		*value = p.after.value
 	}
 }
 

@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"fmt"
 	"reflect"
 	"strconv"
 	"sync/atomic"
@@ -25,6 +26,9 @@ type Site struct {
 	Line, Column int    // from 1; the column counts bytes
 	Text         string // the whole line
 }
+
+// String returns the file, line and column.
+func (s Site) String() string { return fmt.Sprintf("%s:%d:%d", s.File, s.Line, s.Column) }
 
 // A Tier says what runs a function.
 type Tier int
@@ -51,6 +55,8 @@ type Code struct {
 	Recovered Var
 	// Wrapper marks a function that only forwards to another, which may call recover.
 	Wrapper bool
+	// Audit is nil for a function that cannot be out of date.
+	Audit Audit
 
 	tier       Tier
 	vars       []variable
@@ -58,7 +64,8 @@ type Code struct {
 	loops      bool
 	bucket     uint8 // of its spare frames in a thread
 
-	calls       atomic.Int64 // that yaegi has run
+	audited     atomic.Uint64 // the stamp of the last audit
+	calls       atomic.Int64  // that yaegi has run
 	interpreted interpreted
 	assembled   assembled
 	value       atomic.Pointer[closure]

@@ -19,6 +19,7 @@ type Frame struct {
 	params, results []port
 	isPlain         bool // it is the machine's, and holds no pointers
 
+	fn       *Func // through which it was called
 	thread   *thread
 	caller   *Frame           // or of a spare frame, the next one
 	at       *Statement       // the last helper to run

@@ -10,9 +10,14 @@ import (
 // A Func is something to call: a compiled function, or a slot for a lowered one. Callers
 // of a slot see its latest Code. The zero value is an empty slot.
 type Func struct {
-	code     atomic.Pointer[Code]
-	compiled *compiledFunc
+	code      atomic.Pointer[Code]
+	compiled  *compiledFunc
+	cells     []string // of a closure, the runs that made it and passed it on
+	signature *Type    // of a slot, which keeps it alive
 }
+
+// NewSlot returns an empty slot for functions of one signature.
+func NewSlot(signature *Type) *Func { return &Func{signature: signature} }
 
 type compiledFunc struct {
 	value   reflect.Value
@@ -112,8 +117,11 @@ func (fn *Func) call(th *thread, operands []unsafe.Pointer, deferrer *Frame) {
 	for i, p := range f.params {
 		assign(p.assign, p.addr, operands[i])
 	}
-	f.thread, f.caller, f.deferrer = th, th.top, deferrer
+	f.fn, f.thread, f.caller, f.deferrer = fn, th, th.top, deferrer
 	th.top, th.depth = f, th.depth+1
+	if c.Audit != nil && c.audited.Load() != th.stamp() {
+		th.audit(c)
+	}
 	if f.interpret == nil && c.Recovered == None {
 		f.runMachine() // a panic passes through, and leaves the thread as it is for a trace
 	} else if p := f.execute(); p != nil {

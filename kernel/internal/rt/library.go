@@ -20,7 +20,7 @@ func Compiled(path, name string, fn reflect.Value) *Func {
 }
 
 // replacement returns our version of a function that would end the process, outlast an
-// interrupt or look into a box, or nil.
+// interrupt, look into a box or print in a quiet run, or nil.
 func replacement(name string) any {
 	switch name {
 	case "os.Exit":
@@ -72,7 +72,7 @@ func replacement(name string) any {
 	case "encoding/json.Decoder.Decode":
 		return jsonDecode
 	}
-	return nil
+	return quietPrint(name)
 }
 
 // preparation returns what must be done to the arguments of a function that takes values
@@ -150,9 +150,12 @@ func sleep(d time.Duration) {
 // afterFunc is time.AfterFunc, whose goroutine would belong to no run.
 func afterFunc(d time.Duration, f func()) *time.Timer {
 	r := currentRun()
+	r.owner.timers.Add(1)
+	fired := sync.OnceFunc(func() { r.owner.timers.Add(-1) })
 	return time.AfterFunc(d, func() {
 		r.claimGoroutine()
 		r.spawn(func(*thread) { f() }, false)
+		fired()
 	})
 }
 

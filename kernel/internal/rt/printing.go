@@ -125,9 +125,9 @@ func Print(types []*Type, args []Var, line bool) Op {
 			texts[i] = printed(place{types[i], f.vars[arg]})
 		}
 		if line {
-			fmt.Fprintln(os.Stderr, strings.Join(texts, " "))
+			fmt.Fprintln(unlessQuiet(os.Stderr), strings.Join(texts, " "))
 		} else {
-			fmt.Fprint(os.Stderr, strings.Join(texts, ""))
+			fmt.Fprint(unlessQuiet(os.Stderr), strings.Join(texts, ""))
 		}
 	}
 }

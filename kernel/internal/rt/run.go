@@ -35,6 +35,10 @@ type Failure struct {
 // outlive the cell, but not a failure of any of them.
 type Run struct {
 	owner      *Runner
+	cells      []string // its name, if it has one
+	serial     uint32
+	quiet      atomic.Bool
+	topics     sync.Map        // of the notices that it has said
 	ctx        context.Context // the variable ctx of cells
 	cancel     context.CancelFunc
 	stopped    atomic.Bool
@@ -51,29 +55,54 @@ type Run struct {
 type Runner struct {
 	// Background is told of a failure after its run's Do has returned.
 	Background func(*Failure)
+
+	timers atomic.Int64 // that may yet start a goroutine
+}
+
+// A Job is what a run does.
+type Job struct {
+	Name  string // of its cell, if it has one
+	Quiet bool   // what it prints is dropped until Body returns
+	Body  func()
 }
 
 // orphans owns the goroutines that no run started.
 var orphans = &Runner{Background: func(f *Failure) { fmt.Fprintln(os.Stderr, f.Message) }}
 
 func (rn *Runner) newRun(ctx context.Context) *Run {
-	r := &Run{owner: rn, done: make(chan struct{})}
+	r := &Run{owner: rn, serial: runsMade.Add(1), done: make(chan struct{})}
 	// Do watches ctx. A context derived from it would be kept for as long as ctx is.
 	r.ctx, r.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	return r
+}
+
+func (r *Run) name() string {
+	if r.cells == nil {
+		return ""
+	}
+	return r.cells[0]
 }
 
 // patience is how long a stopped run waits for goroutines that are in compiled code.
 // Those that take longer exit when they come back.
 const patience = 500 * time.Millisecond
 
-// Do calls body as a new run, and waits until it returns or the run fails.
-func (rn *Runner) Do(ctx context.Context, body func()) *Failure {
+// Do begins a run, and waits until its job is done or it fails.
+func (rn *Runner) Do(ctx context.Context, job Job) *Failure {
 	r := rn.newRun(ctx)
+	if job.Name != "" {
+		r.cells = []string{job.Name}
+	}
+	if job.Quiet {
+		r.quiet.Store(true)
+		quietRuns.Add(1)
+		defer quietRuns.Add(-1)
+		defer r.quiet.Store(false)
+	}
 	finished := make(chan struct{})
 	r.spawn(func(*thread) {
 		r.claimGoroutine()
-		body()
+		job.Body()
 		close(finished)
 	}, true)
 	select {
@@ -104,6 +133,16 @@ func (r *Run) drain() {
 	for r.stopped.Load() && r.goroutines.Load()+r.callbacks.Load() > 0 && time.Now().Before(deadline) {
 		time.Sleep(200 * time.Microsecond)
 	}
+}
+
+// Busy reports whether a run has left goroutines or timers behind.
+func (rn *Runner) Busy() bool {
+	for _, r := range runs.Range {
+		if r := r.(*Run); r.owner == rn && r.goroutines.Load()+r.callbacks.Load() > 0 {
+			return true
+		}
+	}
+	return rn.timers.Load() > 0
 }
 
 // StopAll ends the goroutines that earlier runs left behind.

@@ -65,7 +65,7 @@ func (th *thread) release(f *Frame) {
 			return
 		}
 	}
-	f.thread, f.caller, f.deferrer, f.at = nil, nil, nil, nil
+	f.fn, f.thread, f.caller, f.deferrer, f.at = nil, nil, nil, nil, nil
 	if f.interpret == nil {
 		c.assembled.frames.Put(f)
 	} else {

@@ -104,6 +104,11 @@ func (t *Type) Slot(name string, signature *Type) *Func {
 	return t.slots[key]
 }
 
+// HasSlot reports whether Slot has been asked for that method.
+func (t *Type) HasSlot(name string, signature *Type) bool {
+	return t.slots[Method{Name: name, Signature: signature}] != nil
+}
+
 // method looks a method up by name.
 func (t *Type) method(name string) (Method, bool) {
 	if t.exact != nil {

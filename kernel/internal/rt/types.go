@@ -6,36 +6,17 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"weak"
+
+	"ctuq/kernel/internal/intern"
 )
 
 // Types makes types, once each, and forgets those that nothing uses. The zero value is
 // ready. It is not safe for concurrent use.
-type Types struct {
-	made  map[string]weak.Pointer[Type]
-	limit int // the size of made at which to sweep it
-}
-
-func (ts *Types) intern(key string, t *Type) *Type {
-	if old := ts.made[key].Value(); old != nil {
-		return old
-	}
-	if len(ts.made) >= ts.limit {
-		alive := map[string]weak.Pointer[Type]{}
-		for key, p := range ts.made {
-			if p.Value() != nil {
-				alive[key] = p
-			}
-		}
-		ts.made, ts.limit = alive, 2*len(alive)+64
-	}
-	ts.made[key] = weak.Make(t)
-	return t
-}
+type Types struct{ made intern.Table[Type] }
 
 // Named returns the user's type that key identifies. A new one awaits [Type.Define].
 func (ts *Types) Named(key, name string) *Type {
-	return ts.intern("named "+key, &Type{name: name})
+	return ts.made.Get("named "+key, &Type{name: name})
 }
 
 // PointerTo returns the type *elem.
@@ -54,7 +35,7 @@ func (ts *Types) Slice(elem *Type) *Type {
 	if elem.exact != nil {
 		return Exact(reflect.SliceOf(elem.exact))
 	}
-	return ts.intern(fmt.Sprintf("[]%p", elem), &Type{name: "[]" + elem.name, kind: reflect.Slice, elem: elem})
+	return ts.made.Get(fmt.Sprintf("[]%p", elem), &Type{name: "[]" + elem.name, kind: reflect.Slice, elem: elem})
 }
 
 // Array returns the type [n]elem.
@@ -63,7 +44,7 @@ func (ts *Types) Array(n int, elem *Type) *Type {
 		return Exact(reflect.ArrayOf(n, elem.exact))
 	}
 	t := &Type{name: fmt.Sprintf("[%d]%s", n, elem), kind: reflect.Array, elem: elem, length: n}
-	return ts.intern(fmt.Sprintf("[%d]%p", n, elem), t)
+	return ts.made.Get(fmt.Sprintf("[%d]%p", n, elem), t)
 }
 
 // Map returns the type map[key]elem.
@@ -72,7 +53,7 @@ func (ts *Types) Map(key, elem *Type) *Type {
 		return Exact(reflect.MapOf(key.exact, elem.exact))
 	}
 	t := &Type{name: fmt.Sprintf("map[%s]%s", key, elem), kind: reflect.Map, key: key, elem: elem}
-	return ts.intern(fmt.Sprintf("map[%p]%p", key, elem), t)
+	return ts.made.Get(fmt.Sprintf("map[%p]%p", key, elem), t)
 }
 
 // Chan returns the type of a channel of elem.
@@ -81,7 +62,7 @@ func (ts *Types) Chan(dir reflect.ChanDir, elem *Type) *Type {
 		return Exact(reflect.ChanOf(dir, elem.exact))
 	}
 	t := &Type{name: fmt.Sprintf("%s %s", dir, elem), kind: reflect.Chan, elem: elem}
-	return ts.intern(fmt.Sprintf("%s %p", dir, elem), t)
+	return ts.made.Get(fmt.Sprintf("%s %p", dir, elem), t)
 }
 
 // Func returns the type of a function. A variadic one's last parameter is a slice.
@@ -101,7 +82,7 @@ func (ts *Types) Func(in, out []*Type, variadic bool) *Type {
 		name += " (" + strings.Join(results, ", ") + ")"
 	}
 	key := fmt.Sprint("func", paramsKey, variadic, resultsKey)
-	return ts.intern(key, &Type{name: name, kind: reflect.Func, in: in, out: out})
+	return ts.made.Get(key, &Type{name: name, kind: reflect.Func, in: in, out: out})
 }
 
 func list(types []*Type) (names []string, key string) {
@@ -133,7 +114,7 @@ func (ts *Types) Struct(fields []Field) *Type {
 		}
 	}
 	name := "struct { " + strings.Join(parts, "; ") + " }"
-	return ts.intern("struct "+key.String(), &Type{name: name, kind: reflect.Struct, fields: fields})
+	return ts.made.Get("struct "+key.String(), &Type{name: name, kind: reflect.Struct, fields: fields})
 }
 
 // Interface returns the type of an interface. The methods are in a fixed order.
@@ -148,5 +129,5 @@ func (ts *Types) Interface(methods []Method) *Type {
 		parts[i] = m.Name + strings.TrimPrefix(m.Signature.name, "func")
 	}
 	name := "interface { " + strings.Join(parts, "; ") + " }"
-	return ts.intern("interface "+key.String(), &Type{name: name, kind: reflect.Interface, requires: methods})
+	return ts.made.Get("interface "+key.String(), &Type{name: name, kind: reflect.Interface, requires: methods})
 }
