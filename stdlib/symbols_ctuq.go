@@ -58,6 +58,7 @@ var ctuqTables = []table{
 		{"Image", ctuq_ctuq.Image, false},
 		{"Inclusion", (*ctuq_ctuq.Inclusion)(nil), false},
 		{"Info", ctuq_ctuq.Info, false},
+		{"Instrument", (*ctuq_ctuq.Instrument)(nil), false},
 		{"Interact", ctuq_ctuq.Interact, false},
 		{"Known", ctuq_ctuq.Known, false},
 		{"LaTeX", (*ctuq_ctuq.LaTeX)(nil), false},

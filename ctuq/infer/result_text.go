@@ -63,8 +63,8 @@ func (r *Result) Overview() (lines []string, table [][]string) {
 	if census != nil {
 		lines = append(lines, strings.Join(census, " "))
 	}
-	if faults := instrumentFaults(r.Instrument); faults != nil {
-		lines = append(lines, "Instrument: "+strings.Join(faults, ", ")+".")
+	if r.Instrument != (tomo.Instrument{}) {
+		lines = append(lines, "Instrument: "+r.Instrument.String()+".")
 	}
 	if n := len(r.Rivals); n > 0 {
 		lines = append(lines, fmt.Sprintf("The boundaries below have %.0f%% of the weight, and %s the rest; see ProbabilityMap.",
@@ -81,24 +81,6 @@ func plural(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// instrumentFaults names each way in which an instrument is not ideal.
-func instrumentFaults(in tomo.Instrument) (faults []string) {
-	for _, fault := range []struct {
-		format string
-		size   float64
-	}{
-		{"blur of %s bins", in.Blur}, {"fringes of strength %s", in.Fringe}, {"hardening %s%%", 100 * in.Hardening},
-		{"scatter %s%%", 100 * in.Scatter}, {"gains uneven by %s%%", 100 * in.Rings}, {"drift %s%%", 100 * in.Drift},
-		{"%s photons a bin", in.Photons}, {"stray hits in %s%% of the readings", 100 * in.Strays},
-	} {
-		if fault.size != 0 {
-			twoDigits, _ := strconv.ParseFloat(strconv.FormatFloat(fault.size, 'g', 2, 64), 64)
-			faults = append(faults, fmt.Sprintf(fault.format, strconv.FormatFloat(twoDigits, 'f', -1, 64)))
-		}
-	}
-	return faults
 }
 
 // String returns the overview, and below it the notes and the warnings.

@@ -1,10 +1,11 @@
 // Package tomo describes X-ray scans of a slice, and computes what a shape or an
 // image would give in one.
 //
-// A [Radon] is a geometry, in parallel or fan beam. A [Scan] adds the readings:
-// for each view and each bin of the detector, the line integral of attenuation
-// averaged across the bin. [Radon.Scan] simulates one, and [FBP] turns one into
-// an image.
+// A [Radon] is a geometry, in parallel or fan beam, with a flat or curved detector
+// that may be offset from the axis. A [Scan] adds the readings: for each view and each
+// bin of the detector, the line integral of attenuation averaged across the bin.
+// [Radon.Scan] simulates one, with the flaws of an [Instrument] if asked. [FBP] turns
+// one into an image, and [FindAxis] and [Inconsistencies] hold it against its geometry.
 //
 // A [Projector] gives the readings of a polygon with no pixels in between. By
 // Green's theorem, the area that a polygon shares with the strip of one bin is a

@@ -90,11 +90,7 @@ func transformSize(n int) int {
 // given size, divided by that size. Transforming the sampled kernel, in place of
 // sampling |frequency|, keeps the image's mean right. It is exact up to a lag.
 func rampResponse(r Radon, size, lag int, pixel float64) []float64 {
-	pitch := r.Pitch
-	if r.isFan() {
-		pitch *= r.Fan.Source / r.Fan.Detector
-	}
-	kernel := make([]float64, size)
+	pitch, kernel := r.pitchAtAxis(), make([]float64, size)
 	kernel[0] = 0.25
 	for k := 1; k < size/2; k += 2 {
 		distance := float64(k)

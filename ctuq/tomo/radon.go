@@ -38,6 +38,10 @@ type Radon struct {
 	Axis   param.Value // the bin on the rotation axis; default (Bins−1)/2
 	Fan    Fan         // zero for parallel beam
 	Curved bool        // the fan's bins lie on an arc about the source
+
+	// Instrument holds the flaws that Scan simulates. Nothing else reads it: a fit
+	// learns them from the readings.
+	Instrument Instrument
 }
 
 // Fan places the source of a fan beam.
@@ -93,6 +97,14 @@ func (r Radon) sides() (near, far float64) {
 	return min(left, right), max(left, right)
 }
 
+// pitchAtAxis returns the width of a bin's rays where they pass the axis.
+func (r Radon) pitchAtAxis() float64 {
+	if r.isFan() {
+		return r.Pitch * r.Fan.Source / r.Fan.Detector
+	}
+	return r.Pitch
+}
+
 // slant returns the angle in radians between the central ray and that which meets the
 // detector some bins from it.
 func (r Radon) slant(bins float64) float64 {
@@ -128,9 +140,14 @@ func (r Radon) String() string {
 		text += ", curved detector"
 	}
 	if r.isFan() {
-		return text + fmt.Sprintf(", fan beam (source to axis %.6g, to detector %.6g)", r.Fan.Source, r.Fan.Detector)
+		text += fmt.Sprintf(", fan beam (source to axis %.6g, to detector %.6g)", r.Fan.Source, r.Fan.Detector)
+	} else {
+		text += ", parallel beam"
 	}
-	return text + ", parallel beam"
+	if r.Instrument != (Instrument{}) {
+		text += "; " + r.Instrument.String()
+	}
+	return text
 }
 
 func (r Radon) withDefaults() Radon {

@@ -20,7 +20,7 @@ type Scan struct {
 	// after view. NaN marks a reading that is masked.
 	Data []float64
 
-	Noise float64       // the noise's standard deviation in a simulated scan; else 0
+	Noise float64       // the noise's standard deviation in a simulated scan, on average; else 0
 	Truth *shape.Object // what a simulated scan shows; else nil
 
 	Notes    []string // what was done to the readings, such as taking the logarithm
