@@ -41,6 +41,21 @@ func Hist(samples ...any) *Figure { return figure.Hist(samples...) }
 //	Image([]float64{1, 2, 3, 4, 5, 6}, 2, 3).ColorLabel("count")
 func Image(matrix any, shape ...any) *Figure { return figure.Image(matrix, shape...) }
 
+// Contour draws the level curves of a matrix, or of a function on a grid. The levels may follow.
+// As a [Figure]'s method, it lays them over an image or a scatter of draws.
+//
+//	x := Linspace(-2, 2, 60)
+//	Contour(x, x, func(x, y float64) float64 { return x*x + x*y + y*y }, []float64{1, 2})
+func Contour(args ...any) *Figure { return figure.Contour(args...) }
+
+// ErrorBar draws points with bars that reach a spread above and below them: one number, a slice,
+// or [][]float64{below, above}. A name and a format may follow.
+//
+//	ErrorBar([]float64{1, 2, 3}, []float64{2.1, 3.9, 6.2}, 0.3, "data")
+func ErrorBar(x, y []float64, spread any, name ...string) *Figure {
+	return figure.ErrorBar(x, y, spread, name...)
+}
+
 // Table starts a table with the given column headings, for AddRow to fill.
 //
 //	Table("noise", "ESS").AddRow(0.01, 1250).AddRow(0.05, 2100)

@@ -3,7 +3,7 @@
 //
 // For each package in packages.txt it gives three things: types, through an
 // [Importer]; compiled code, through [Symbols], [Type] and [Adapters]; and for ctuq's
-// own names, help, through [Doc]. Nothing is read before it is asked for.
+// and gonum's names, help, through [Doc]. Nothing is read before it is asked for.
 //
 // Types are kept as Go declarations without bodies (api_*.txt). They state the public
 // API alone, so they are the same for every patch release of Go and every system: an
@@ -61,8 +61,8 @@ func declarations(path string) []string {
 	return files
 }
 
-// Doc returns the doc comment of a name in one of ctuq's packages, or "" if it has
-// none. The name is "Name", "Type.Field", "Type.Method", or "" for the package.
+// Doc returns the doc comment of a name in one of ctuq's or gonum's packages, or "" if
+// it has none. The name is "Name", "Type.Field", "Type.Method", or "" for the package.
 func Doc(path, name string) string {
 	if cached, ok := docCache.Load(path); ok {
 		return cached.(map[string]string)[name]

@@ -157,6 +157,9 @@ func TestDoc(t *testing.T) {
 			t.Errorf("the help for %q is %q", name, got)
 		}
 	}
+	if got := Doc("gonum.org/v1/gonum/mat", "Dense.Mul"); !strings.Contains(got, "matrix product") {
+		t.Errorf("gonum's Dense.Mul has the help %q", got)
+	}
 	if got := Doc("fmt", "Println"); got != "" {
 		t.Errorf("fmt.Println has the help %q", got)
 	}

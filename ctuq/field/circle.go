@@ -18,8 +18,11 @@ func (m Matern) Amplitudes() ([]float64, error) {
 		return nil, err
 	}
 	m.Terms = cmp.Or(m.Terms, 101)
-	return m.amplitudes(func(k int) float64 { return float64(k) * float64(k) }), nil
+	return m.amplitudes(onCircle), nil
 }
+
+// onCircle returns the squared frequency of the kth wave.
+func onCircle(k int) float64 { return float64(k) * float64(k) }
 
 // Circle returns the series of [Matern.Amplitudes] at the n angles 2πi/n. It is
 // exact there even if it has more terms than n.
@@ -34,7 +37,7 @@ func (m Matern) Circle(n int) (*Map, error) {
 	}
 	c := &circle{n: n, amplitude: a}
 	c.scratch.New = func() any { return &circleScratch{fourier.NewFFT(n), make([]complex128, n/2+1)} }
-	return &Map{terms: len(a), points: n, dim: 1, mean: m.Mean, linear: c}, nil
+	return &Map{terms: len(a), points: n, dim: 1, mean: m.Mean, linear: c, waves: onCircle}, nil
 }
 
 type circle struct {

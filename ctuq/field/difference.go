@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"ctuq/ctuq/internal/markov"
 )
 
 // FiniteDifference returns the field on the square [−1, 1]² with reflecting sides,
@@ -33,7 +35,7 @@ func (m Matern) FiniteDifference(n int) (*Map, error) {
 	if !ok || coupling > 1e10 { // beyond that, rounding swamps the identity in A
 		return nil, fmt.Errorf("field: Tau %g is too small for finite differences on %d × %d pixels; use Plane", m.Tau, n, n)
 	}
-	d := &difference{n: n, solves: int(m.Gamma), factor: factor, cosines: cosines(n)}
+	d := &difference{n: n, solves: int(m.Gamma), factor: factor, cosines: blas64.General(markov.Cosines(n))}
 	d.setGains(m, coupling)
 	d.scratch.New = func() any { return new(make([]float64, n*n)) }
 	return &Map{terms: n * n, points: n * n, dim: 2, mean: m.Mean, linear: d}, nil
@@ -69,21 +71,11 @@ func fivePoint(n int, coupling float64) blas64.SymmetricBand {
 	return a
 }
 
-func cosines(n int) blas64.General {
-	v := blas64.General{Rows: n, Cols: n, Stride: n, Data: make([]float64, n*n)}
-	for i := range v.Data {
-		k, x := float64(i/n), (float64(i%n)+0.5)/float64(n)
-		v.Data[i] = math.Sqrt(min(k+1, 2)/float64(n)) * math.Cos(math.Pi*k*x)
-	}
-	return v
-}
-
 func (d *difference) setGains(m Matern, coupling float64) {
 	n := d.n
-	along := func(k int) float64 { return 2 - 2*math.Cos(math.Pi*float64(k)/float64(n)) }
 	eigenvalues, order := make([]float64, n*n), make([]int, n*n)
 	for i := range order {
-		eigenvalues[i], order[i] = 1+coupling*(along(i/n)+along(i%n)), i
+		eigenvalues[i], order[i] = 1+coupling*(markov.Eigenvalue(i/n, n)+markov.Eigenvalue(i%n, n)), i
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(eigenvalues[i], eigenvalues[j]) })
 	gains, fraction, variance := make([]float64, n*n), m.Gamma-float64(d.solves), 0.0

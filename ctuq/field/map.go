@@ -1,6 +1,7 @@
 package field
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 
@@ -14,6 +15,7 @@ type Map struct {
 	dim           int
 	mean          float64
 	linear        linear
+	waves         func(k int) float64 // the squared frequencies, if it is a Fourier series
 }
 
 // linear is a Map without its mean.
@@ -47,6 +49,20 @@ func (f *Map) Apply(dst, white []float64) {
 func (f *Map) Adjoint(dst, values []float64) {
 	f.check(values, dst)
 	f.linear.adjoint(dst, values)
+}
+
+// Amplitudes returns the factors that the terms of f's Fourier series would have with the
+// Gamma, Tau and SD of m. Their ratios to its own turn f into that field.
+func (f *Map) Amplitudes(m Matern) ([]float64, error) {
+	m, err := m.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	if f.waves == nil {
+		return nil, errors.New("field: a field of finite differences is no Fourier series; use Circle or Plane")
+	}
+	m.Terms = f.terms
+	return m.amplitudes(f.waves), nil
 }
 
 // Draw returns the values of one random field.

@@ -1,5 +1,6 @@
-// Package field makes Gaussian random fields of the Matérn family, whose
-// covariance operator is proportional to (τ² − Δ)^(−γ).
+// Package field makes random fields: Gaussian ones of the Matérn family, whose
+// covariance operator is proportional to (τ² − Δ)^(−γ), and the Markov fields [GMRF],
+// [LMRF] and [CMRF], which are priors on the differences between neighbours.
 //
 // A [Matern] describes a field. A [Map] is that field on a grid: it turns white
 // coefficients, which are independent standard normal numbers, into the field's
@@ -103,8 +104,10 @@ func (m Matern) Draw(seed uint64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.Draw(rand.New(rand.NewPCG(seed, 0x6669656c64))), nil
+	return f.Draw(newRand(seed)), nil
 }
+
+func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x6669656c64)) }
 
 func (m Matern) String() string {
 	m, err := m.Resolve()

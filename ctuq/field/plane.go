@@ -27,7 +27,8 @@ func (m Matern) Plane(n int) (*Map, error) {
 	ks := wavevectors(radius)
 	m.Terms = cmp.Or(m.Terms, 1+2*len(ks))
 	p := &plane{n: n, columns: 1, waves: make([]wave, m.Terms/2)}
-	p.amplitude = m.amplitudes(func(k int) float64 { return math.Pi * math.Pi * float64(ks[k-1].norm2()) })
+	waves := func(k int) float64 { return math.Pi * math.Pi * float64(ks[k-1].norm2()) }
+	p.amplitude = m.amplitudes(waves)
 	for i := range p.waves {
 		p.waves[i] = ks[i].on(n)
 		p.columns = max(p.columns, int(p.waves[i].bin)/n+1)
@@ -38,7 +39,7 @@ func (m Matern) Plane(n int) (*Map, error) {
 			spectrum: make([]complex128, p.columns*n), row: make([]complex128, n/2+1),
 		}
 	}
-	return &Map{terms: m.Terms, points: n * n, dim: 2, mean: m.Mean, linear: p}, nil
+	return &Map{terms: m.Terms, points: n * n, dim: 2, mean: m.Mean, linear: p, waves: waves}, nil
 }
 
 type wavevector struct{ x, y int32 }

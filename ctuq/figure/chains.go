@@ -2,6 +2,8 @@ package figure
 
 import (
 	"fmt"
+	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -18,6 +20,7 @@ const (
 )
 
 // ofChains draws the traces and densities of the quantities that mix worst, and some others.
+// Above them go the mean and the spread of any image.
 func ofChains(c *mcmc.Chains) (*Figure, error) {
 	s, err := c.Summary(0.95)
 	if err != nil {
@@ -25,7 +28,36 @@ func ofChains(c *mcmc.Chains) (*Figure, error) {
 	}
 	f := ofSummary(s, chainRows)
 	f.picture = traces(c, s.Highlights(maxTraces))
+	for _, name := range slices.Sorted(maps.Keys(c.Images)) {
+		from := slices.Index(c.Names, name+"[0]")
+		to, radius := imageAt(c, from)
+		if radius == 0 {
+			continue
+		}
+		rows := s.Rows[from:to]
+		panels, err := fieldPanels(radius, []string{"mean of " + name, "sd of " + name},
+			tabulate(len(rows), func(i int) float64 { return rows[i].Mean }), tabulate(len(rows), func(i int) float64 { return rows[i].SD }))
+		if err != nil {
+			return nil, err
+		}
+		f.picture = newGrid(1, newGrid(2, panels...), f.picture)
+	}
 	return f, nil
+}
+
+// imageAt returns the end and the radius of the whole image that starts at a quantity, or zeros.
+func imageAt(c *mcmc.Chains, from int) (to int, radius float64) {
+	if c == nil || from < 0 || from >= len(c.Names) {
+		return 0, 0
+	}
+	name, _ := strings.CutSuffix(c.Names[from], "[0]")
+	for to = from; to < len(c.Names) && c.Images[name] > 0 && c.Names[to] == fmt.Sprintf("%s[%d]", name, to-from); {
+		to++
+	}
+	if side := int(math.Sqrt(float64(to - from))); side < 2 || side*side != to-from {
+		return 0, 0
+	}
+	return to, c.Images[name]
 }
 
 // traces sets each quantity's trace beside its histogram in every chain.

@@ -23,20 +23,28 @@ func (p *panel) ribbon(x, mean, lower, upper []float64, label string) {
 	p.keys = append(p.keys, key{label: label, fill: fill})
 }
 
-// ofBand draws each long array as a curve with its band, and each other quantity
-// as a histogram with its interval.
+// ofBand draws each image as images, each other long array as a curve with its band,
+// and each other quantity as a histogram with its interval.
 func ofBand(b *mcmc.Band) (*Figure, error) {
 	if b.Err != nil {
 		return nil, b.Err
 	}
 	label := percent(b.Level) + " HPD"
-	var curves, histograms []picture
+	var images, curves, histograms []picture
 	t := table{header: []string{"", "mean", label}}
 	var to int // the end of the variable that starts at from
 	for from := 0; from < len(b.Names); from = to {
 		name, _, _ := strings.Cut(b.Names[from], "[")
 		for to = from + 1; to < len(b.Names) && strings.HasPrefix(b.Names[to], name+"["); {
 			to++
+		}
+		if end, radius := imageAt(b.Chains, from); end == to {
+			g, err := bandImages(b, from, to, radius)
+			if err != nil {
+				return nil, err
+			}
+			images = append(images, g)
+			continue
 		}
 		if to-from > maxScalars && len(curves) < maxScalars {
 			p := newPanel("index", name)
@@ -53,7 +61,7 @@ func ofBand(b *mcmc.Band) (*Figure, error) {
 		}
 	}
 	f := &Figure{warnings: slices.Clone(b.Warnings)}
-	var parts []picture
+	parts := images
 	if len(curves) > 0 {
 		parts = append(parts, newGrid(2, curves...))
 	}
@@ -72,6 +80,23 @@ func ofBand(b *mcmc.Band) (*Figure, error) {
 		f.Note(fmt.Sprintf("The table stops at %d rows; the fields Mean, Lower and Upper hold every quantity.", maxRows))
 	}
 	return f, nil
+}
+
+// bandImages draws an image's mean and the ends of its band in one scale of colours, and the band's width.
+func bandImages(b *mcmc.Band, from, to int, radius float64) (*grid, error) {
+	lower, upper, band := b.Lower[from:to], b.Upper[from:to], " of the "+percent(b.Level)+" HPD"
+	panels, err := fieldPanels(radius, []string{"mean", "width" + band, "lower end" + band, "upper end" + band},
+		b.Mean[from:to], tabulate(len(lower), func(i int) float64 { return upper[i] - lower[i] }), lower, upper)
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range []int{0, 2, 3} {
+		image := panels[i].(*panel).image
+		if low, high := slices.Min(lower), slices.Max(upper); low < high {
+			image.low, image.high = low, high
+		}
+	}
+	return newGrid(2, panels...), nil
 }
 
 // subscripts returns the indices in names such as u[3], or 0, 1, 2, ... if they do not all ascend.

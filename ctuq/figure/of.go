@@ -10,7 +10,9 @@ import (
 	"ctuq/ctuq/diag"
 	"ctuq/ctuq/field"
 	"ctuq/ctuq/infer"
+	"ctuq/ctuq/inverse"
 	"ctuq/ctuq/mcmc"
+	"ctuq/ctuq/operator"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
@@ -21,6 +23,7 @@ import (
 //   - an object, a raster or a polygon, in the plane;
 //   - a geometry as its views, and a scan as its sinogram;
 //   - chains as traces, their summary, HPD bands and regions, and predictive checks;
+//   - a model's mode, Gaussian approximation and calibration, and a Picard plot;
 //   - the result of a fit, and one boundary of it;
 //   - the paper's regions, posteriors, modes and sampled pixels;
 //   - a gonum plot or matrix;
@@ -68,6 +71,26 @@ func draft(v any) (*Figure, error) {
 		return ofMatern(*v)
 	case *mcmc.Normal:
 		return ofNormal(*v)
+	case *field.GMRF:
+		return ofMarkov(*v, v)
+	case *field.LMRF:
+		return ofMarkov(field.GMRF(*v), v)
+	case *field.CMRF:
+		return ofMarkov(field.GMRF(*v), v)
+	case *inverse.Positive:
+		return ofPrior(v, v.Dim())
+	case *inverse.Bounded:
+		return ofPrior(v, v.Dim())
+	case *inverse.Learned:
+		return ofPrior(v, v.Dim())
+	case inverse.Estimate:
+		return ofEstimate(v)
+	case *inverse.Approximation:
+		return ofApproximation(v)
+	case *inverse.Calibration:
+		return ofCalibration(v)
+	case *operator.Picard:
+		return ofPicard(v)
 	case *shape.LogGaussian:
 		return ofImagePrior(v.String(), v.Draw)
 	case *shape.LevelSet:
@@ -119,8 +142,10 @@ func draft(v any) (*Figure, error) {
 	case *infer.Pixels:
 		return ofPixels(v)
 	}
-	if m, ok := v.(mat.Matrix); ok {
-		return ofMatrix(m), nil
+	for _, v := range []any{v, pointerTo(v)} { // a mat.Dense is a matrix only through its address
+		if m, ok := v.(mat.Matrix); ok {
+			return ofMatrix(m), nil
+		}
 	}
 	return nil, nil
 }

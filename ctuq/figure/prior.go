@@ -40,6 +40,61 @@ func ofMatern(m field.Matern) (*Figure, error) {
 	return newFigure(p), nil
 }
 
+// A drawable is a prior whose draws are plain values.
+type drawable interface {
+	fmt.Stringer
+	Draw(seed uint64) ([]float64, error)
+}
+
+func ofMarkov(m field.GMRF, prior drawable) (*Figure, error) {
+	m, err := m.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	return ofPrior(prior, m.Dim)
+}
+
+// ofPrior draws a prior on a line or on a square image. One of a few unknowns gets their histograms.
+func ofPrior(prior drawable, dim int) (*Figure, error) {
+	if dim == 2 {
+		return ofDraws(prior.String(), func(seed uint64) (*panel, error) {
+			values, err := prior.Draw(seed)
+			if err != nil {
+				return nil, err
+			}
+			p, err := fieldPanel("", values, 1)
+			if err == nil {
+				p.image.label = "u"
+			}
+			return p, err
+		})
+	}
+	const histogramDraws = 2000
+	var draws [][]float64
+	for len(draws) < curveDraws || len(draws) < histogramDraws && len(draws[0]) <= maxScalars {
+		values, err := prior.Draw(uint64(len(draws) + 1))
+		if err != nil {
+			return nil, err
+		}
+		draws = append(draws, values)
+	}
+	if len(draws) == histogramDraws {
+		var panels []picture
+		for i, values := range transposed(draws) {
+			p := densityPanel(fmt.Sprintf("u[%d]", i))
+			p.histogram(values, 0, p.pick(style{}), "")
+			panels = append(panels, p)
+		}
+		return newFigure(newGrid(3, panels...)), nil
+	}
+	p := newPanel("index", "u")
+	p.title, p.x.whole, p.x.tight = "Draws of a "+prior.String(), true, true
+	for i, values := range draws {
+		p.line(indices(len(values)), values, cycled(i, lineWidth).suit(len(values)), "")
+	}
+	return newFigure(p), nil
+}
+
 // anglePanel returns a panel for functions on the circle.
 func anglePanel(yLabel string) *panel {
 	p := newPanel("angle θ (degrees)", yLabel)

@@ -63,6 +63,9 @@ func (s *State) Gradient(dst, x []float64) float64 {
 	return s.misfit + prior
 }
 
+// Fail ends the run, and makes Sample return err.
+func (s *State) Fail(err error) { s.chain.err = err }
+
 // try makes x the chain's proposal, and returns the prior's energy there.
 func (s *State) try(x []float64) float64 {
 	if len(x) != s.size() {

@@ -52,7 +52,7 @@ func (c *Chains) Summary(level float64) (*Summary, error) {
 		s.Notes = append(s.Notes, m.String())
 	}
 	s.Notes = append(s.Notes, c.notes...)
-	s.Warnings = slices.Concat(c.warnings, s.mixingWarnings(c.Len()), moveWarnings(c.Moves))
+	s.Warnings = slices.Concat(c.warnings, s.mixingWarnings(c.Len(), c.Images), moveWarnings(c.Moves))
 	return s, nil
 }
 

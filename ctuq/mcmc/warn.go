@@ -28,9 +28,9 @@ func smallerESS(r diag.Summary) float64 {
 }
 
 // mixingWarnings judges the diagnostics of chains of the given length.
-func (s *Summary) mixingWarnings(length int) []string {
+func (s *Summary) mixingWarnings(length int, images map[string]float64) []string {
 	var warnings []string
-	if i := slices.IndexFunc(s.Rows, func(r diag.Summary) bool { return math.IsNaN(r.BulkESS) }); i >= 0 {
+	if i := s.stuck(images); i >= 0 {
 		if length < diag.MinDraws {
 			return []string{fmt.Sprintf("%d draws a chain are too few to judge; take hundreds at least", length)}
 		}
@@ -44,6 +44,20 @@ func (s *Summary) mixingWarnings(length int) []string {
 		warnings = append(warnings, fmt.Sprintf("ESS is %.0f for %s, below %d: its interval is rough; run at least %.0f times as long", math.Floor(ess), s.Names[i], minESS, math.Ceil(minESS/ess)))
 	}
 	return warnings
+}
+
+// stuck returns a quantity that has no diagnostics, or −1. A pixel may well be fixed, as far from
+// a boundary, so an image counts only if none of its pixels changes.
+func (s *Summary) stuck(images map[string]float64) int {
+	moves := func(r diag.Summary) bool { return !math.IsNaN(r.BulkESS) }
+	for _, v := range variables(s.Names) {
+		rows := s.Rows[v.from:v.to]
+		i := slices.IndexFunc(rows, func(r diag.Summary) bool { return !moves(r) })
+		if i >= 0 && (images[v.name] == 0 || !slices.ContainsFunc(rows, moves)) {
+			return v.from + i
+		}
+	}
+	return -1
 }
 
 func moveWarnings(moves []Move) []string {

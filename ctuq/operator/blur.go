@@ -11,6 +11,7 @@ import (
 const (
 	maxPoints = 1 << 22
 	maxSide   = 2048
+	maxLength = 1 << 27 // of the unknowns or the readings
 )
 
 // Blur returns the convolution of n values on a circle with a Gaussian whose
@@ -41,7 +42,7 @@ func BlurImage(n int, width float64) (*Operator, error) {
 			addRotated(dst, t.weight, *rows, t.shift*n)
 		}
 	}
-	return newOperator("blur", n*n, n*n, blur, blur), nil
+	return newOperator("blur", n*n, n*n, blur, blur).OnImage(1)
 }
 
 // A kernel is a symmetric set of weights on a circle.

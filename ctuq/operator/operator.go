@@ -1,9 +1,12 @@
-// Package operator has compiled linear forward models, for inverse problems that
+// Package operator has compiled forward models, for inverse problems that
 // are set up in a notebook, where a loop written in a cell would be slow.
 //
-// An [Operator] A comes from [Blur], [BlurImage] or [Linear]. For data y = Au + noise
-// it gives the misfit and the gradient that mcmc.Bayes takes, and the simulation
-// that a posterior predictive check takes.
+// A linear [Operator] A comes from [Blur], [BlurImage], [Heat], [Linear], [Sparse] or
+// [New]. It gives its matrix, its singular values and a Picard plot. For data
+// y = Au + noise it also gives the misfit and the gradient that mcmc.Bayes takes, and
+// the simulation that a posterior predictive check takes.
+//
+// A [Function], such as [Conductivity], is a forward model that need not be linear.
 package operator
 
 import (
@@ -27,11 +30,52 @@ type Operator struct {
 	rows, columns    int
 	forward, adjoint func(dst, src []float64)
 	residuals        *sync.Pool
+	radius           float64 // of the unknowns, if they are an image
 }
 
 func newOperator(name string, rows, columns int, forward, adjoint func(dst, src []float64)) *Operator {
-	return &Operator{name, rows, columns, forward, adjoint, newPool(rows)}
+	return &Operator{name, rows, columns, forward, adjoint, newPool(rows), 0}
 }
+
+// New returns the operator of a linear map and its transpose, which fill dst and must be
+// safe for concurrent use. It refuses a pair that fails a test on random vectors.
+func New(name string, rows, columns int, forward, adjoint func(dst, src []float64)) (*Operator, error) {
+	if err := checkDims(rows, columns); err != nil {
+		return nil, err
+	}
+	if forward == nil || adjoint == nil {
+		return nil, errors.New("operator: New needs both a forward map and its adjoint")
+	}
+	a, rng := newOperator(name, rows, columns, forward, adjoint), noiseStream(0)
+	u, w := addNoise(make([]float64, columns), 1, rng), addNoise(make([]float64, rows), 1, rng)
+	au, aw := a.Apply(u), a.Adjoint(w)
+	const rounding = 1e-6
+	if left, right := floats.Dot(au, w), floats.Dot(u, aw); !(math.Abs(left-right) <= rounding*floats.Norm(au, 2)) {
+		return nil, fmt.Errorf("operator: for random u and w, ⟨Au, w⟩ is %.6g but ⟨u, Aᵀw⟩ is %.6g; the adjoint must be the transpose of the forward map", left, right)
+	}
+	return a, nil
+}
+
+func checkDims(rows, columns int) error {
+	if min(rows, columns) < 1 || max(rows, columns) > maxLength {
+		return fmt.Errorf("operator: the matrix is %d × %d; want at least one row and one column, and at most %d", rows, columns, maxLength)
+	}
+	return nil
+}
+
+// OnImage returns a copy of the operator whose unknowns are a square image over
+// [−radius, radius]², row by row from the top. Figures then draw them so.
+func (a *Operator) OnImage(radius float64) (*Operator, error) {
+	if side := int(math.Sqrt(float64(a.columns))); side*side != a.columns || !(radius > 0) || math.IsInf(radius, 0) {
+		return nil, fmt.Errorf("operator: an image of %d pixels and radius %g; want a square number and a positive length", a.columns, radius)
+	}
+	b := *a
+	b.radius = radius
+	return &b, nil
+}
+
+// Radius returns half the side of the image that the unknowns are, or 0 if they are none.
+func (a *Operator) Radius() float64 { return a.radius }
 
 func newPool(n int) *sync.Pool {
 	return &sync.Pool{New: func() any { return new(make([]float64, n)) }}
@@ -46,23 +90,44 @@ func (a *Operator) String() string {
 
 // Apply returns Au.
 func (a *Operator) Apply(u []float64) []float64 {
-	a.checkUnknowns(u)
 	y := make([]float64, a.rows)
-	a.forward(y, u)
+	a.ApplyTo(y, u)
 	return y
+}
+
+// ApplyTo sets dst to Au, without allocating.
+func (a *Operator) ApplyTo(dst, u []float64) {
+	a.checkUnknowns(u)
+	a.checkReadings(dst)
+	a.forward(dst, u)
 }
 
 // Adjoint returns Aᵀy.
 func (a *Operator) Adjoint(y []float64) []float64 {
-	a.checkReadings(y)
 	u := make([]float64, a.columns)
-	a.adjoint(u, y)
+	a.AdjointTo(u, y)
 	return u
+}
+
+// AdjointTo sets dst to Aᵀy, without allocating.
+func (a *Operator) AdjointTo(dst, y []float64) {
+	a.checkReadings(y)
+	a.checkUnknowns(dst)
+	a.adjoint(dst, y)
 }
 
 // Measure returns Au plus independent normal noise of standard deviation sd.
 func (a *Operator) Measure(u []float64, sd float64, seed uint64) []float64 {
-	return a.Simulation(sd)(u, rand.New(rand.NewPCG(seed, 0x6e6f697365)))
+	return a.Simulation(sd)(u, noiseStream(seed))
+}
+
+func noiseStream(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x6e6f697365)) }
+
+func addNoise(y []float64, sd float64, rng *rand.Rand) []float64 {
+	for i := range y {
+		y[i] += sd * rng.NormFloat64()
+	}
+	return y
 }
 
 // Simulation returns Measure as the function that Chains.Predict takes.
@@ -70,13 +135,7 @@ func (a *Operator) Simulation(sd float64) func(u []float64, rng *rand.Rand) []fl
 	if sd != 0 {
 		checkNoise(sd)
 	}
-	return func(u []float64, rng *rand.Rand) []float64 {
-		y := a.Apply(u)
-		for i := range y {
-			y[i] += sd * rng.NormFloat64()
-		}
-		return y
-	}
+	return func(u []float64, rng *rand.Rand) []float64 { return addNoise(a.Apply(u), sd, rng) }
 }
 
 // Misfit returns the function |Au − data|²/(2·sd²) of u. NaN masks a reading.

@@ -22,8 +22,10 @@ var topics = []struct {
 	{"Scans and files", []string{"scan.go", "load.go"}},
 	{"Shapes and their priors", []string{"shapes.go", "labels.go"}},
 	{"The paper's method", []string{"paper.go"}},
-	{"Sampling", []string{"sample.go", "operator.go"}},
+	{"A model of one's own", []string{"model.go", "operator.go"}},
+	{"Sampling", []string{"sample.go"}},
 	{"Diagnostics", []string{"diagnose.go"}},
+	{"Vectors and matrices", []string{"vector.go", "matrix.go", "arrayfile.go"}},
 	{"Drawing", []string{"plot.go"}},
 	{"In a notebook", []string{"show.go", "display.go", "interact.go", "check.go"}},
 }

@@ -208,7 +208,7 @@ func TestInspect(t *testing.T) {
 
 		"math.Hypot‸":              {"func math.Hypot(p float64, q float64) float64\n\nhttps://pkg.go.dev/math#Hypot"},
 		"mat‸":                     {`import "gonum.org/v1/gonum/mat"`, "https://pkg.go.dev/gonum.org/v1/gonum/mat"},
-		"new(mat.Dense).Mul‸":      {"https://pkg.go.dev/gonum.org/v1/gonum/mat#Dense.Mul"},
+		"new(mat.Dense).Mul‸":      {"matrix product", "https://pkg.go.dev/gonum.org/v1/gonum/mat#Dense.Mul"},
 		"distuv.Normal{Sigma‸: 1}": {"distuv#Normal.Sigma"},
 		"ctx.Done‸":                {"https://pkg.go.dev/context#Context.Done"},
 		"len(‸":                    {"func len(v T) int", "https://pkg.go.dev/builtin#len"},

@@ -12,7 +12,7 @@ import (
 
 // Inspect describes the name at the cursor or, failing that, the function or type
 // whose brackets the cursor is in. The help has the declaration, with the doc comment
-// for ctuq's and the user's names, and a link for those of other packages.
+// for ctuq's, gonum's and the user's names, and a link for those of other packages.
 func Inspect(s *cell.Session, code string, cursor int) (help Help, found bool) {
 	cursor = clamp(code, cursor)
 	before := scan(code[:cursor])
@@ -123,10 +123,10 @@ func home(obj types.Object) (pkg *types.Package, name string) {
 
 func inCtuq(pkg *types.Package) bool { return strings.HasPrefix(pkg.Path(), "ctuq/") }
 
-// doc returns the doc comment of one of ctuq's or the user's names.
+// doc returns the doc comment of one of ctuq's, gonum's or the user's names.
 func (at *site) doc(obj types.Object) string {
 	switch pkg, name := home(obj); {
-	case pkg != nil && inCtuq(pkg):
+	case pkg != nil && (inCtuq(pkg) || strings.HasPrefix(pkg.Path(), "gonum.org/")):
 		return stdlib.Doc(pkg.Path(), name)
 	case name == "ctx" && obj.Type().String() == "context.Context" && at.Doc(obj) == "":
 		return "ctx is the running cell's context. The stop button cancels it, and it carries the progress bar."

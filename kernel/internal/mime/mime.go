@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"ctuq/ctuq/figure"
+	"ctuq/ctuq/inverse"
 	"ctuq/kernel/internal/cell"
 	"ctuq/kernel/internal/wire"
 )
@@ -70,7 +71,7 @@ func isRich(v any) bool {
 		return false
 	}
 	switch v.(type) {
-	case figure.Markdown, figure.HTML, figure.LaTeX, image.Image:
+	case figure.Markdown, figure.HTML, figure.LaTeX, image.Image, inverse.Model, *inverse.Model:
 		return true
 	}
 	_, ok := figure.Of(v)
@@ -104,10 +105,18 @@ func rich(v any) ([]wire.Bundle, error) {
 		return markup("text/html", string(v)), nil
 	case figure.LaTeX:
 		return markup("text/latex", string(v)), nil
+	case *inverse.Model:
+		return rich(*v)
+	case inverse.Model:
+		equations, err := v.LaTeX()
+		if err != nil {
+			return nil, err
+		}
+		return []wire.Bundle{{"text/latex": equations, "text/plain": v.String()}}, nil
 	case image.Image:
 		return ofImage(v)
 	}
-	return nil, nil
+	return ofRecords(v), nil
 }
 
 func markup(mimeType, source string) []wire.Bundle {

@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"ctuq/ctuq/figure"
+	"ctuq/ctuq/inverse"
 	"ctuq/ctuq/tomo"
 	"ctuq/internal/property"
 	"ctuq/kernel/internal/cell"
@@ -33,6 +34,9 @@ func TestForms(t *testing.T) {
 		{figure.Plot([]float64{1, 2}), "image/svg+xml"},
 		{plot.New(), "image/svg+xml"},
 		{mat.NewDense(1, 2, []float64{1, 2}), "text/html"},
+		{*mat.NewDense(1, 2, []float64{1, 2}), "text/html"},
+		{[]struct{ a, B int }{{1, 2}}, "text/html"},
+		{inverse.Model{Prior: inverse.Positive{}, Data: []float64{1}}, "text/latex"},
 		{image.NewGray(image.Rect(0, 0, 2, 3)), "image/png"},
 	} {
 		bundles, err := Of(c.value)

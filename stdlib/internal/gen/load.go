@@ -21,7 +21,7 @@ type group struct {
 	packages []*types.Package
 }
 
-// A world is every listed package, with the doc comments of ctuq's own.
+// A world is every listed package, with the doc comments of ctuq's own and of gonum's.
 type world struct {
 	groups []group
 	docs   docs
@@ -97,11 +97,29 @@ func (w *world) find(patterns, library []string) (public []string, err error) {
 		}
 		return ours(pkg.PkgPath)
 	}, nil)
-	compiled, err := query(packages.NeedTypes, foreign)
+	compiled, err := query(packages.NeedTypes|packages.NeedFiles, foreign)
 	for _, pkg := range compiled {
 		w.checked[pkg.PkgPath] = pkg.Types
+		// go.mod fixes gonum's comments. Those of the standard library change with each release of Go.
+		if strings.HasPrefix(pkg.PkgPath, "gonum.org/") && slices.Contains(library, pkg.PkgPath) {
+			_, failure := w.parse(pkg.PkgPath, pkg.GoFiles)
+			err = errors.Join(err, failure)
+		}
 	}
 	return public, err
+}
+
+// parse reads a package's files, and keeps their doc comments.
+func (w *world) parse(path string, names []string) (files []*ast.File, err error) {
+	for _, name := range names {
+		file, err := parser.ParseFile(w.fset, name, nil, parser.ParseComments|parser.SkipObjectResolution)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, file)
+		w.docs.gather(path, file)
+	}
+	return files, nil
 }
 
 // query asks the go command about packages as they are on one fixed platform.
@@ -128,14 +146,9 @@ func (w *world) Import(path string) (*types.Package, error) {
 	if source == nil {
 		return nil, fmt.Errorf("%s is not among the loaded packages %v", path, slices.Sorted(maps.Keys(w.sources)))
 	}
-	var files []*ast.File
-	for _, name := range source.CompiledGoFiles {
-		file, err := parser.ParseFile(w.fset, name, nil, parser.ParseComments|parser.SkipObjectResolution)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, file)
-		w.docs.gather(path, file)
+	files, err := w.parse(path, source.CompiledGoFiles)
+	if err != nil {
+		return nil, err
 	}
 	pkg, err := (&types.Config{Importer: w}).Check(path, w.fset, files, nil)
 	if err != nil {
