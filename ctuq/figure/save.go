@@ -141,6 +141,5 @@ func (f *Figure) writeCSV(w io.Writer) error {
 	if len(f.tables) == 0 {
 		return errors.New("the figure has no table; save a picture as .svg, .png or .pdf")
 	}
-	t := f.tables[0]
-	return csv.NewWriter(w).WriteAll(append([][]string{t.header}, t.rows...))
+	return csv.NewWriter(w).WriteAll(f.tables[0].records())
 }

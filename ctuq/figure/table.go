@@ -159,3 +159,25 @@ func (f *Figure) HTML() string {
 	}
 	return b.String()
 }
+
+// records returns the table's rows for a CSV file, the header first.
+func (t *table) records() (records [][]string) {
+	for _, row := range append([][]string{t.header}, t.rows...) {
+		record := make([]string, len(row))
+		for j, text := range row {
+			record[j] = inert(text)
+		}
+		records = append(records, record)
+	}
+	return records
+}
+
+// inert puts an apostrophe before text that a spreadsheet would run as a formula. A number
+// with a sign stays as it is.
+func inert(text string) string {
+	first, _ := utf8.DecodeRuneInString(strings.TrimSpace(text))
+	if _, err := strconv.ParseFloat(text, 64); err != nil && strings.ContainsRune("=+-@＝＋－＠", first) {
+		return "'" + text
+	}
+	return text
+}

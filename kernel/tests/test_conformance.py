@@ -1,6 +1,7 @@
 """Jupyter's own conformance suite, with a sample for each of its tests and for the features it leaves out."""
 
 import jupyter_kernel_test as suite
+from IPython.core.latex_symbols import latex_symbols
 from jupyter_kernel_test.msgspec_v5 import validate_message
 
 
@@ -28,6 +29,10 @@ class TestKernel(suite.KernelTests):
         {"text": "%time math.Log1p", "matches": ["Log1p"]},
         {"text": "?math.Hyp", "matches": ["Hypot"]},
         {"text": "%w", "matches": ["%who"]},
+        {"text": "%timeit -n 5 math.Log1p", "matches": ["Log1p"]},
+        {"text": "x := 2 * \\alpha", "matches": ["α"]},
+        {"text": "\\alp", "matches": ["\\alpha"]},
+        {"text": "\\α", "matches": ["\\alpha"]},
     )
     complete_code_samples = ("1", "x := 1", "func f() {}", "%who", "?Matern", "Matern?")
     incomplete_code_samples = ("func f() {", "x := []int{1,", "s := `a", "%time for range 3 {")
@@ -92,6 +97,16 @@ class TestKernel(suite.KernelTests):
         reply = self.kc.inspect('"😀😀😀😀"; Matern; Radon', 13, reply=True, timeout=60)["content"]
         assert "Gamma" in reply["data"]["text/plain"]
 
+    def test_letters_are_those_of_ipython(self):
+        def matches(text):
+            return self.kc.complete(text, reply=True, timeout=60)["content"]["matches"]
+
+        names = matches("\\")
+        letters = [matches(name)[0] for name in names]
+        assert len(names) > 50
+        assert letters == [latex_symbols[name] for name in names]
+        self.printed("{" + "; ".join(f"{letter} := 1" for letter in letters) + "}")
+
     def test_input(self):
         code = 'var name string; fmt.Scanln(&name); fmt.Print("hello, ", name)'
         assert self.printed(code, allow_stdin=True, stdin_hook=lambda _: self.kc.input("γ")) == "hello, γ"
@@ -117,8 +132,8 @@ class TestKernel(suite.KernelTests):
         assert self.printed("%who").split() == ["var", "radius", "float64"]
         assert self.printed("%time fmt.Println(radius)").startswith("1.5\nWall time: ")
         assert "radius" not in self.printed("%reset\n%who")
-        assert "%help, %reset, %time, %who" in self.execute("%matplotlib inline")[0]["evalue"]
-        assert "no shell command" in self.execute("!ls")[0]["traceback"][-1]
+        assert "%help, %load, %reset, %run" in self.execute("%matplotlib inline")[0]["evalue"]
+        assert self.printed("!echo {6 * 7}") == "42\n"
         assert "no help on Nothing" in self.execute("?Nothing")[0]["evalue"]
 
     def test_example_in_help_runs(self):

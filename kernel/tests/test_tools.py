@@ -130,3 +130,11 @@ def test_html_export_has_the_figures_and_needs_no_widgets():
     assert "γ = 2" in page
     assert '<span class="k">for</span>' in page
     assert "<script>alert" not in page
+
+
+def test_progress_leaves_nothing_under_nbclient():
+    nb = notebook("""
+        slow := func(u []float64) float64 { time.Sleep(3 * time.Millisecond); return 0 }
+        Sample(ctx, Bayes(Normal{SD: []float64{1}}, slow), PCN{}, Run{Chains: 1, Draws: 200, Warmup: 100});""")
+    NotebookClient(nb).execute()
+    assert nb.cells[1].outputs == []

@@ -8,9 +8,21 @@ import (
 	"testing"
 
 	"go.uber.org/goleak"
+
+	"ctuq/kernel/internal/rt"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+var tiers = map[string]rt.Tier{"yaegi": rt.Yaegi, "machine": rt.Machine}
+
+// inBothTiers runs a test with a new session for each.
+func inBothTiers(t *testing.T, name string, test func(*testing.T, *Session)) {
+	t.Helper()
+	for tierName, tier := range tiers {
+		t.Run(name+"/"+tierName, func(t *testing.T) { test(t, New(Config{Tier: tier})) })
+	}
+}
 
 // capture returns what f prints to standard output and error.
 func capture(t *testing.T, f func()) string {

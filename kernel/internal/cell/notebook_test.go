@@ -25,13 +25,12 @@ func TestNotebooks(t *testing.T) {
 		}
 		for _, transcript := range strings.Split("\n"+string(text), "\n# ")[1:] {
 			cells := strings.Split(transcript, "\n>>> ")
-			t.Run(cells[0], func(t *testing.T) { replay(t, cells[1:]) })
+			inBothTiers(t, cells[0], func(t *testing.T, s *Session) { replay(t, s, cells[1:]) })
 		}
 	}
 }
 
-func replay(t *testing.T, cells []string) {
-	s := New(Config{})
+func replay(t *testing.T, s *Session, cells []string) {
 	for i, cell := range cells {
 		code, want, _ := strings.Cut(strings.ReplaceAll(cell, "\n... ", "\x00"), "\n")
 		code = strings.ReplaceAll(code, "\x00", "\n")

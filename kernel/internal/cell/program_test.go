@@ -35,7 +35,9 @@ func TestProgramsAgreeWithTheCompiler(t *testing.T) {
 					t.Errorf("as a %s: error %v, and output (-compiled +ours)\n%s", how, err, diff)
 				}
 			}
-			check("program", func() error { return New(Config{}).RunProgram(t.Context(), path, string(code)) })
+			for name, tier := range tiers {
+				check("program in "+name, func() error { return New(Config{Tier: tier}).RunProgram(t.Context(), path, string(code)) })
+			}
 			if !testing.Short() {
 				check("cell", func() error { _, _, err := New(Config{}).Run(t.Context(), path, string(code)); return err })
 			}

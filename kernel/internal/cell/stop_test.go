@@ -4,16 +4,20 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"go.uber.org/goleak"
+
+	"ctuq/kernel/internal/rt"
 )
 
 func TestInterrupt(t *testing.T) {
 	for name, code := range map[string]string{
 		"loop":      "for {}",
+		"counting":  "for i := 0; i < 1<<62; i++ {}",
 		"goto":      "again: goto again",
 		"calls":     "func f(n int) { if n > 0 { f(n-1); f(n-1) } }\nf(60)",
 		"sleep":     "time.Sleep(time.Hour)",
@@ -29,9 +33,8 @@ func TestInterrupt(t *testing.T) {
 		"workers":   "var wg sync.WaitGroup\nfor range 4 { wg.Go(func() { for {} }) }\nwg.Wait()",
 		"context":   "<-ctx.Done()",
 	} {
-		t.Run(name, func(t *testing.T) {
+		inBothTiers(t, name, func(t *testing.T, s *Session) {
 			defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
-			s := New(Config{})
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
 			define[func()](t, s, "press", "func()", cancel)
@@ -62,11 +65,36 @@ func TestRunawayRecursion(t *testing.T) {
 		cells = append(cells, "func f(n int) int { defer func() { recover() }(); return f(n+1) + 1 }\nf(0)")
 	}
 	for _, code := range cells {
-		_, _, err := New(Config{}).Run(t.Context(), "cell", code)
-		if e := failure(t, err); !strings.HasPrefix(e.Message, "stack overflow") || len(e.Traceback) > 10 {
-			t.Errorf("%s\ngot %q", code, e.Traceback)
-		}
+		inBothTiers(t, "", func(t *testing.T, s *Session) {
+			_, _, err := s.Run(t.Context(), "cell", code)
+			if e := failure(t, err); !strings.HasPrefix(e.Message, "stack overflow") || len(e.Traceback) > 10 {
+				t.Errorf("%s\ngot %q", code, e.Traceback)
+			}
+		})
 	}
+}
+
+// A panic that is recovered deep down must give the depth back.
+func TestDepthAfterRecovery(t *testing.T) {
+	s := New(Config{Tier: rt.Machine})
+	run(t, s, `
+		func dive(n int) int { if n == 0 { panic("bottom") }; return dive(n-1) }
+		for range 3 { func() { defer func() { recover() }(); dive(100_000) }() }`)
+}
+
+func TestTraceIsTheSameInBothTiers(t *testing.T) {
+	inBothTiers(t, "", func(t *testing.T, s *Session) {
+		run(t, s, "func at(xs []int, i int) int {\nreturn xs[i]\n}\nfunc sum(xs []int) (s int) {\nfor i := range 9 { s += at(xs, i) }\nreturn }")
+		_, _, err := s.Run(t.Context(), "In[2]", "sort.Search(1, func(int) bool { return sum([]int{1}) > 0 })")
+		got := slices.DeleteFunc(failure(t, err).Traceback, func(line string) bool { return line[0] == ' ' })
+		want := []string{
+			"panic: runtime error: index out of range [1] with length 1",
+			"at In[1]:2:10, in at", "at In[1]:5:27, in sum", "at In[2]:1:43, in a function literal", "at In[2]:1:12",
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	})
 }
 
 func TestAllocationBeyondTheMachine(t *testing.T) {

@@ -56,6 +56,7 @@ const (
 const (
 	Interrupt  = "interrupt"   // stops the request under way
 	Reply      = "reply"       // ends a request
+	Hush       = "hush"        // all output up to the next Reply is that of a silent request
 	BeginFrame = "begin_frame" // the output up to EndFrame replaces that of the last Frame with this ID
 	EndFrame   = "end_frame"
 )

@@ -44,6 +44,7 @@ type Run struct {
 	stopped    atomic.Bool
 	done       chan struct{} // closed when stopped
 	goroutines atomic.Int64  // those that lowered code started
+	others     atomic.Int64  // of those, all but the first
 	callbacks  atomic.Int64  // calls from compiled code that have not returned
 
 	mu      sync.Mutex
@@ -138,7 +139,7 @@ func (r *Run) drain() {
 // Busy reports whether a run has left goroutines or timers behind.
 func (rn *Runner) Busy() bool {
 	for _, r := range runs.Range {
-		if r := r.(*Run); r.owner == rn && r.goroutines.Load()+r.callbacks.Load() > 0 {
+		if r := r.(*Run); r.owner == rn && r.others.Load()+r.callbacks.Load() > 0 {
 			return true
 		}
 	}
@@ -178,8 +179,14 @@ func (r *Run) stop(failure *Failure) {
 // spawn runs body on a new goroutine of the run.
 func (r *Run) spawn(body func(*thread), main bool) {
 	r.goroutines.Add(1)
+	if !main {
+		r.others.Add(1)
+	}
 	go func() {
 		defer r.goroutines.Add(-1)
+		if !main {
+			defer r.others.Add(-1)
+		}
 		r.guard(body, main)
 	}()
 }

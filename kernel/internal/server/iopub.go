@@ -37,7 +37,6 @@ func (s *server) emit(m wire.Message) {
 	s.mu.Lock()
 	t, cause := s.current, s.last
 	s.mu.Unlock()
-	shown := true
 	switch m.Type {
 	case "input_request":
 		s.prompt(t, m)
@@ -48,15 +47,10 @@ func (s *server) emit(m wire.Message) {
 		}
 	case "execute_result":
 		s.history.addResult(m)
-		fallthrough
-	default:
-		shown = t == nil || !t.silent
 	}
-	if shown {
-		m.Parent = cause.Header
-		s.publish(m)
-		s.iopub.Pace()
-	}
+	m.Parent = cause.Header
+	s.publish(m)
+	s.iopub.Pace()
 }
 
 // prompt asks the client whose cell is running for a line.

@@ -13,6 +13,7 @@ import (
 	"net"
 	"os"
 	"sync"
+	"time"
 
 	"ctuq/kernel/internal/link"
 	"ctuq/kernel/internal/socket"
@@ -60,8 +61,10 @@ func Serve(ctx context.Context, c Config) error {
 	if err != nil {
 		return err
 	}
+	ports := c.Connection
+	hasPorts := min(ports.Shell, ports.Control, ports.Stdin, ports.Heartbeat, ports.IOPub) > 0
 	s := &server{log: c.Log, codec: codec, queue: newQueue()}
-	if err := s.listen(c.Connection); err != nil {
+	if err := s.listen(&c.Connection); err != nil {
 		return err
 	}
 	defer s.closeSockets()
@@ -80,16 +83,43 @@ func Serve(ctx context.Context, c Config) error {
 	})
 	tasks.Go(func() { each(ctx, c.Interrupts, func(os.Signal) { s.interrupt() }) })
 	tasks.Go(func() { s.serveShell(ctx) })
+	if err = s.register(ctx, c.Connection); err != nil && hasPorts { // clients can find the kernel all the same
+		s.log.Warn("not registered", "reason", err)
+		err = nil
+	} else if err != nil {
+		s.shutDown()
+	}
 	<-ctx.Done()
 	s.iopub.Hurry()
 	s.worker.Close()
 	tasks.Wait()
+	return err
+}
+
+// registrationPatience is how long a launcher has to acknowledge the kernel's ports.
+const registrationPatience = 10 * time.Second
+
+// register reports the ports to the launcher, if it asks for that.
+func (s *server) register(ctx context.Context, c wire.Connection) error {
+	if c.RegistrationPort == 0 {
+		return nil
+	}
+	limited, cancel := context.WithTimeout(ctx, registrationPatience)
+	defer cancel()
+	network, address := c.RegistrationAddress()
+	answer, err := socket.Ask(limited, network, address, s.codec.Registration(c))
+	if err == nil {
+		err = s.codec.CheckRegistration(c, answer)
+	}
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("cannot register with the launcher at %s: %w", address, err)
+	}
 	return nil
 }
 
-func (s *server) listen(c wire.Connection) error {
+func (s *server) listen(c *wire.Connection) error {
 	var ports []net.Listener
-	for _, port := range []int{c.Shell, c.Control, c.Stdin, c.Heartbeat, c.IOPub} {
+	for _, port := range []*int{&c.Shell, &c.Control, &c.Stdin, &c.Heartbeat, &c.IOPub} {
 		ln, err := c.Listen(port)
 		if err != nil {
 			for _, ln := range ports {

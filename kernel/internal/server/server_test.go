@@ -142,6 +142,17 @@ func TestInput(t *testing.T) {
 	answer("7")
 	c.finish(header, "[7]")
 
+	// What a cell leaves unread does not reach the next, and a reader outlives that.
+	c.run("lines := bufio.NewReader(os.Stdin)", "")
+	for _, line := range []string{"0.5", "0." + strings.Repeat("5", 200_000)} {
+		header = c.start("_, _ = fmt.Scan(&a)\na")
+		answer(line)
+		c.finish(header, "[0]")
+	}
+	header = c.start("lines.ReadString('\\n')")
+	answer("fresh")
+	c.finish(header, "[fresh\n]")
+
 	c.run("time.Sleep(100 * time.Millisecond)", "")
 	header = c.shell.send("execute_request", wire.Object{"code": "_, err := fmt.Scan(&a)\nShow(err)", "allow_stdin": false})
 	c.finish(header, "This client cannot ask for input, so the cell reads none.\n[EOF]")
@@ -158,6 +169,30 @@ func later(t *testing.T, code string) (cell string, release func()) {
 		if err := os.WriteFile(path, nil, 0o600); err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+func TestSilentRequestHidesOnlyItsOwnOutput(t *testing.T) {
+	c := newClient(t)
+	silently := func(code string) {
+		c.finish(c.shell.send("execute_request", wire.Object{"code": code, "silent": true}), "")
+	}
+	header := c.start("begin, end := make(chan bool), make(chan bool)")
+	c.finish(header, "")
+	silently(`log.Print("own"); os.Stdout.WriteString("own")`)
+
+	header = c.start(`go func() { <-begin; fmt.Print("earlier"); Show(1); defer close(end); panic("later") }()`)
+	c.finish(header, "")
+	c.shell.send("execute_request", wire.Object{"silent": true, "code": `
+		fmt.Println("own"); fmt.Fprint(os.Stderr, 1/2); println("own"); Show("own"); close(begin); <-end`})
+	var outputs []message
+	for m := c.iopub.receive(); m.Type != "error"; m = c.iopub.receive() {
+		if string(m.Parent) == header {
+			outputs = append(outputs, m)
+		}
+	}
+	if got := plain(outputs); got != "earlier[1]" {
+		t.Errorf("the earlier cell got %q before its panic", got)
 	}
 }
 

@@ -12,7 +12,6 @@ import (
 // A task is the shell request under way.
 type task struct {
 	request
-	silent      bool
 	cancel      context.CancelFunc
 	interrupted time.Time // guarded by server.mu
 }
@@ -34,7 +33,7 @@ func (s *server) answerShell(ctx context.Context, r request, aborted bool) {
 		malformed = r.Decode(&cell)
 	}
 	// The task begins first, so that a client that has seen "busy" can interrupt it.
-	ctx, end := s.begin(ctx, r, cell.Silent)
+	ctx, end := s.begin(ctx, r)
 	defer end()
 	defer s.busy(r)()
 	switch r.Type {
@@ -70,11 +69,11 @@ func (s *server) replyOrFail(r request) func(content any, err error) {
 }
 
 // begin makes r the task under way, until end is called.
-func (s *server) begin(ctx context.Context, r request, silent bool) (_ context.Context, end func()) {
+func (s *server) begin(ctx context.Context, r request) (_ context.Context, end func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.current = &task{request: r, silent: silent, cancel: cancel}
+	s.current = &task{request: r, cancel: cancel}
 	return ctx, func() {
 		cancel()
 		s.mu.Lock()

@@ -25,6 +25,7 @@ type output struct {
 	texts   []*text                 // in the order in which each stream began
 	updates map[string]wire.Message // by display
 	timer   *time.Timer             // nil unless something is gathered
+	hushed  bool                    // text is dropped, until the request ends
 
 	frame  *frame          // being drawn, or nil
 	places map[string]int  // how many outputs each frame has
@@ -47,6 +48,9 @@ func (o *output) print(stream string, b []byte) {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	if o.hushed {
+		return
+	}
 	if o.frame != nil {
 		o.frame.print(stream, b)
 		return
@@ -71,6 +75,8 @@ func (o *output) event(m wire.Message) {
 		return
 	}
 	switch m.Type {
+	case link.Hush:
+		o.hushed = true
 	case link.BeginFrame:
 		o.endFrame()
 		o.frame = &frame{id: decode[link.Frame](m).ID}
@@ -104,6 +110,7 @@ func (o *output) settle() {
 	defer o.mu.Unlock()
 	o.endFrame()
 	o.flush(true)
+	o.hushed = false
 }
 
 // forget settles the output of a worker that has died, and closes its comms.

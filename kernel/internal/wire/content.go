@@ -40,15 +40,8 @@ type ExecuteReply struct {
 	Status string `json:"status"`
 	Count  int    `json:"execution_count"`
 	*Error
-	Payload         []Page `json:"payload,omitzero"`
-	UserExpressions Object `json:"user_expressions,omitzero"`
-}
-
-// A Page is help text for the client's pager.
-type Page struct {
-	Source string `json:"source"`
-	Data   Bundle `json:"data"`
-	Start  int    `json:"start"`
+	Payload         []Object `json:"payload,omitzero"`
+	UserExpressions Object   `json:"user_expressions,omitzero"`
 }
 
 // An Error is the content of an error message, and part of a failed reply.

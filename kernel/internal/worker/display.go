@@ -32,11 +32,13 @@ func (w *worker) render(v any) []wire.Bundle {
 
 // display adds an output to the cell. With an id, it can be updated.
 func (w *worker) display(b wire.Bundle, id string) {
-	if w.mode == link.Print {
+	switch {
+	case w.session.Quiet():
+	case w.mode == link.Print:
 		printPlain(b)
-		return
+	default:
+		w.emit("display_data", wire.Display{Data: b, Transient: wire.Transient{DisplayID: id}})
 	}
-	w.emit("display_data", wire.Display{Data: b, Transient: wire.Transient{DisplayID: id}})
 }
 
 func (w *worker) update(b wire.Bundle, id string) {
@@ -67,7 +69,7 @@ func (w *worker) Raise(err error) { w.session.Raise(err) }
 
 // Clear implements front.Interactive.
 func (w *worker) Clear() {
-	if w.mode != link.Print {
+	if w.mode != link.Print && !w.session.Quiet() {
 		w.emit("clear_output", wire.Clear{Wait: true})
 	}
 }
@@ -79,7 +81,7 @@ func (w *worker) Interact(sliders []front.Slider, draw func(values []float64)) {
 		values[i] = s.Value
 	}
 	caption := mime.Text(widget.Caption(sliders))
-	if w.mode != link.Live || w.drawing.Load() {
+	if w.mode != link.Live || w.drawing.Load() || w.session.Quiet() {
 		w.display(caption, "")
 		draw(values)
 		return

@@ -17,7 +17,7 @@ type draft struct {
 	cursor int    // in bytes
 }
 
-func readDraft(m wire.Message) (draft, error) {
+func (w *worker) readDraft(m wire.Message) (draft, error) {
 	var request struct {
 		Code   string
 		Cursor *int `json:"cursor_pos"` // in code points
@@ -29,7 +29,8 @@ func readDraft(m wire.Message) (draft, error) {
 	if request.Cursor != nil {
 		d.cursor = byteOffset(d.text, *request.Cursor)
 	}
-	_, d.code, _ = splitCommands(d.text)
+	s, _ := parseScript("", d.text, w.isNegation)
+	d.code = s.code
 	start := d.lineStart()
 	if name, ok := strings.CutPrefix(d.text[start:d.cursor], "?"); ok && strings.TrimSpace(d.code[start:d.cursor]) == "" {
 		d.code = d.code[:start+1] + strings.ReplaceAll(name, "?", " ") + d.code[d.cursor:]
@@ -64,11 +65,14 @@ func (d draft) completeMagic() (c assist.Completion, ok bool) {
 }
 
 func (w *worker) complete(m wire.Message) (any, error) {
-	d, err := readDraft(m)
+	d, err := w.readDraft(m)
 	if err != nil {
 		return nil, err
 	}
 	c, ok := d.completeMagic()
+	if !ok {
+		c, ok = assist.CompleteLetter(d.text, d.cursor)
+	}
 	if !ok {
 		c = assist.Complete(w.session, d.code, d.cursor)
 	}
@@ -85,7 +89,7 @@ func (w *worker) complete(m wire.Message) (any, error) {
 }
 
 func (w *worker) inspect(m wire.Message) (any, error) {
-	d, err := readDraft(m)
+	d, err := w.readDraft(m)
 	if err != nil {
 		return nil, err
 	}
@@ -104,8 +108,8 @@ func (w *worker) help(code string, cursor int) (b wire.Bundle, found bool) {
 	return b, true
 }
 
-func isComplete(m wire.Message) (any, error) {
-	d, err := readDraft(m)
+func (w *worker) isComplete(m wire.Message) (any, error) {
+	d, err := w.readDraft(m)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,8 @@ package worker
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
 	"maps"
 	"slices"
 
@@ -16,19 +18,24 @@ import (
 type execution struct {
 	*worker
 	link.Cell
-	pages []wire.Page
-	timed bool
+	payload []wire.Object
+	files   []fs.FileInfo // that %run is running
 }
 
 func (w *worker) execute(ctx context.Context, c link.Cell) link.Outcome {
-	ctx, finish := w.withProgress(ctx)
+	if c.Silent {
+		if ctx = cell.Quietly(ctx); !w.session.Busy() {
+			w.emit(link.Hush, nil)
+		}
+	}
+	ctx, finish := w.withProgress(ctx, c.AllowStdin && !c.Silent)
 	defer finish()
 	if w.input != nil {
 		defer w.input.serve(ctx, c.AllowStdin)()
 	}
 	defer w.transcript.flush()
 
-	e := &execution{worker: w, Cell: c, pages: []wire.Page{}}
+	e := &execution{worker: w, Cell: c, payload: []wire.Object{}}
 	if err := e.run(ctx); err != nil {
 		outcome := c.Failed(report(err))
 		if failure, ok := errors.AsType[*cell.Error](err); ok && failure.Name == "Exit" {
@@ -40,38 +47,68 @@ func (w *worker) execute(ctx context.Context, c link.Cell) link.Outcome {
 	for _, name := range slices.Sorted(maps.Keys(c.UserExpressions)) {
 		values[name] = w.evaluate(ctx, name, c.UserExpressions[name])
 	}
-	return link.Outcome{ExecuteReply: wire.ExecuteReply{Status: wire.OK, Count: c.Count, Payload: e.pages, UserExpressions: values}}
+	return link.Outcome{ExecuteReply: wire.ExecuteReply{Status: wire.OK, Count: c.Count, Payload: e.payload, UserExpressions: values}}
 }
 
 func (e *execution) run(ctx context.Context) error {
 	if e.File && cell.IsProgram(e.Code) {
 		return e.session.RunProgram(ctx, e.Name, e.Code)
 	}
-	commands, code, err := splitCommands(e.Code)
+	if e.Silent {
+		return e.runScript(ctx, e.Name, e.Code, nil)
+	}
+	return e.runScript(ctx, e.Name, e.Code, e.result)
+}
+
+// runScript runs the commands of a cell and the Go between them, in order. It gives the
+// cell's last value to show, unless that is nil.
+func (e *execution) runScript(ctx context.Context, name, text string, show func([]wire.Bundle)) error {
+	s, err := parseScript(name, text, e.isNegation)
 	if err != nil {
 		return err
 	}
-	for _, c := range commands {
-		if err := c.run(e); err != nil {
+	defer func() { s.stopClock() }()
+	from := 0
+	for _, c := range s.commands {
+		if code := s.between(from, c.start); !isBlank(code) {
+			if err := e.session.RunMuted(ctx, name, code); err != nil {
+				return err
+			}
+		}
+		if err := e.obey(ctx, s, c); err != nil {
 			return err
 		}
+		from = c.codeEnd
 	}
-	stop := func() {}
-	if e.timed {
-		stop = startClock()
+	code := s.between(from, len(text))
+	if show == nil {
+		return e.session.RunMuted(ctx, name, code)
 	}
-	value, shown, err := e.session.Run(ctx, e.Name, code)
-	stop()
-	explainShellEscape(code, err)
+	value, shown, err := e.session.Run(ctx, name, code)
+	s.stopClock()
 	_, isUpdate := value.(func(any)) // from Display, which has shown its argument
-	if err != nil || !shown || isUpdate || e.Silent {
+	if err != nil || !shown || isUpdate {
 		return err
 	}
 	bundles, err := e.renderInCall(ctx, value)
 	if err == nil {
-		e.result(bundles)
+		show(bundles)
 	}
 	return err
+}
+
+// printf prints what a command has to say.
+func (e *execution) printf(format string, args ...any) {
+	if !e.Silent {
+		fmt.Printf(format, args...)
+	}
+}
+
+// show displays what a command has to show.
+func (e *execution) show(b wire.Bundle) {
+	if !e.Silent {
+		e.display(b, "")
+	}
 }
 
 // result shows the bundles of a cell's last value.

@@ -22,7 +22,8 @@ const inputPeriod = 20 * time.Millisecond
 type input struct {
 	emit    func(msgType string, content any)
 	answers chan string
-	r, w    *os.File // w is nil after the end of input
+	r, w    *os.File      // w is nil after the end of input
+	fed     chan struct{} // closed once the cell's last line is in the pipe; nil if it had none
 }
 
 func newInput(emit func(string, any)) (*input, error) {
@@ -49,6 +50,7 @@ func (in *input) answer(line string) {
 // serve feeds a cell until stop is called. If the client cannot prompt, the cell
 // finds the end of input.
 func (in *input) serve(ctx context.Context, canPrompt bool) (stop func()) {
+	in.dropUnread()
 	if in.w == nil && in.open() != nil {
 		return func() {}
 	}
@@ -87,10 +89,32 @@ func (in *input) prompt(ctx context.Context, stopped <-chan struct{}) {
 			return
 		}
 		// A line longer than the pipe waits for its reader, which the cell need not do.
-		go func(w *os.File) { _, _ = w.WriteString(line + "\n") }(in.w)
+		fed := make(chan struct{})
+		in.fed = fed
+		go func(w *os.File) {
+			defer close(fed)
+			_, _ = w.WriteString(line + "\n")
+		}(in.w)
 	case <-ctx.Done():
 	case <-stopped:
 	}
+}
+
+// dropUnread drops what an earlier cell has left of its answers, which the next would read
+// without a prompt. The pipe stays if it can, as a bufio.Reader of a cell may hold it.
+func (in *input) dropUnread() {
+	for more := in.fed != nil && in.w != nil; more; {
+		select {
+		case <-in.fed:
+			more = false
+		case <-time.After(time.Millisecond):
+		}
+		if drain(in.r) != nil {
+			in.end()
+			break
+		}
+	}
+	in.fed = nil
 }
 
 func (in *input) end() {

@@ -23,12 +23,13 @@ const (
 	maxBars        = 8
 )
 
-// withProgress returns a context whose progress is shown until finish is called.
-func (w *worker) withProgress(ctx context.Context) (_ context.Context, finish func()) {
-	switch w.mode {
-	case link.Print:
+// withProgress returns a context whose progress is shown until finish is called. A notebook
+// that is not watched gets no bars: an output cannot be removed, so each would leave a blank one.
+func (w *worker) withProgress(ctx context.Context, watched bool) (_ context.Context, finish func()) {
+	switch {
+	case w.mode == link.Print:
 		return terminal.WithProgress(ctx, os.Stderr), func() {}
-	case link.Record:
+	case w.mode == link.Record || !watched:
 		return ctx, func() {}
 	}
 	p := &progress{worker: w}

@@ -137,7 +137,7 @@ func (w *worker) handle(ctx context.Context, m wire.Message) (reply any, err err
 	case "inspect_request":
 		return w.inspect(m)
 	case "is_complete_request":
-		return isComplete(m)
+		return w.isComplete(m)
 	case "comm_info_request":
 		return w.widgets.Info(m)
 	case "comm_open", "comm_msg", "comm_close":
