@@ -73,7 +73,8 @@ def test_lines_and_images_are_drawn(draw, figures):
     lines, image = draw(figures["lines"]), draw(figures["image"])
     assert where(lines, (255, 255, 255)).mean() > 0.8
     assert where(lines, GREEN).sum() > 2000 and where(lines, INK).sum() > 2000
-    assert (np.ptp(image, axis=2) > 50).mean() > 0.4
+    plain = where(image, np.median(image, axis=(0, 1)))
+    assert np.ptp(image[plain][0]) > 50 and plain.mean() > 0.45, "the image is flat up to its edges"
 
 
 def test_legend_entries_stay_apart_in_a_wider_font(draw, figures):

@@ -60,8 +60,8 @@ func New(width, height vg.Length, zoom float64, description string, dark []Swap)
 		`width="%.2fpt" height="%.2fpt" viewBox="0 0 %.0f %.0f" class="ctuq" `+
 		`stroke-linejoin="round" xml:space="preserve" role="img" aria-label="%s">`+"\n",
 		zoom*w/unit, zoom*h/unit, w, h, escape(description))
-	// Converters such as CairoSVG skip what is under @media, and would take a height of auto for none.
-	c.body.WriteString("<style>@media screen{svg.ctuq{max-width:100%;height:auto}}")
+	// Converters such as CairoSVG skip what is under @media, and would misread these: a height of auto as none.
+	c.body.WriteString("<style>@media all{svg.ctuq{max-width:100%;height:auto}svg.ctuq image{image-rendering:pixelated}}")
 	if len(dark) > 0 {
 		c.body.WriteString("@media screen and (prefers-color-scheme:dark){")
 		for _, swap := range dark {
@@ -182,7 +182,7 @@ func (c *Canvas) DrawImage(r vg.Rectangle, img image.Image) {
 	}
 	c.open("")
 	fmt.Fprintf(&c.body, `<image %s width="%.0f" height="%.0f" preserveAspectRatio="none" `+
-		`image-rendering="optimizeSpeed" style="image-rendering:pixelated" xlink:href="data:image/png;base64,%s"/>`+"\n",
+		`image-rendering="optimizeSpeed" xlink:href="data:image/png;base64,%s"/>`+"\n",
 		c.place(vg.Point{X: r.Min.X, Y: r.Max.Y}), unit*r.Size().X.Points(), unit*r.Size().Y.Points(),
 		base64.StdEncoding.EncodeToString(data.Bytes()))
 }
