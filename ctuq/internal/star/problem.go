@@ -90,17 +90,19 @@ func (e *Evaluator) Allows(x []float64) bool {
 	if !e.Box.Contains(c) {
 		return false
 	}
-	polygon, longest := e.tracer.Trace(x), 0.0
+	polygon := e.tracer.Trace(x)
 	for i, px := range polygon.X {
 		if !(px*px+polygon.Y[i]*polygon.Y[i] < e.Reach*e.Reach) {
 			return false
 		}
-		if d := e.tracer.dx[i]*e.tracer.dx[i] + e.tracer.dy[i]*e.tracer.dy[i]; d > longest {
-			longest = d
-		}
 	}
-	for i, other := range e.Others {
-		if e.bounds[i].Grow(e.Gap+math.Sqrt(longest)).Contains(c) && polygon.Near(other, e.Gap) {
+	if len(e.Others) == 0 {
+		return true
+	}
+	low := shape.Point{X: floats.Min(polygon.X) - e.Gap, Y: floats.Min(polygon.Y) - e.Gap}
+	high := shape.Point{X: floats.Max(polygon.X) + e.Gap, Y: floats.Max(polygon.Y) + e.Gap}
+	for i, b := range e.bounds {
+		if b.Min.X <= high.X && low.X <= b.Max.X && b.Min.Y <= high.Y && low.Y <= b.Max.Y && polygon.Near(e.Others[i], e.Gap) {
 			return false
 		}
 	}
