@@ -1,7 +1,7 @@
 """One projection of a star, by ctuq and by its peers."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import astra
@@ -31,6 +31,12 @@ def rasterise(outline: Array, middle: float) -> Array:
 def scikit_image(outline: Array) -> Projector:
     image = (PITCH * rasterise(outline, SIZE // 2)).astype(np.float32)
     return lambda: radon(image, np.degrees(ANGLES)).T
+
+
+@cache
+def scikit_image_seconds(bench: Bench) -> float:
+    """Timed once in a run, so that every table that rests on it agrees."""
+    return bench.seconds(scikit_image(bench.scan().outline))
 
 
 def astra_cpu(outline: Array, kind: str, crop: bool) -> Projector:
@@ -75,11 +81,11 @@ def measure(bench: Bench) -> str:
             raise Failed("a projector's sinogram is not that of the star")
         return rms / scan.noise
 
-    def run(project: Projector, truth: Array = exact) -> tuple[float, float]:
-        return bench.seconds(project), error(project(), truth)
+    def run(project: Projector) -> tuple[float, float]:
+        return bench.seconds(project), error(project(), exact)
 
     results = {"ctuq": (own["Project"], error(own["Sinogram"], exact))}
-    results[named("scikit-image")] = run(scikit_image(scan.outline), shifted)
+    results[named("scikit-image")] = scikit_image_seconds(bench), error(scikit_image(scan.outline)(), shifted)
     for crop, image in (False, "whole image"), (True, "image cropped to the star"):
         kinds = {kind: run(astra_cpu(scan.outline, kind, crop)) for kind in ("line", "linear", "strip")}
         best = min(kinds, key=lambda kind: kinds[kind])

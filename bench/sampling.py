@@ -76,7 +76,7 @@ def paper(bench: Bench, scan: Scan) -> list[list[str]]:
     cost, _ = bench.fit(scan.path, *scan.known, *gibbs, "--draws", path, repeats=1)
     with np.load(path) as draws:
         ess = smallest_ess(draws["radius_0"])
-    projected = GIBBS_EVALUATIONS * bench.seconds(projection.scikit_image(scan.outline))
+    projected = GIBBS_EVALUATIONS * projection.scikit_image_seconds(bench)
     runs = ("`ctuq fit --sampler gibbs`", cost.seconds), ("With scikit-image, as in the paper (estimated)", projected)
     return [[name, duration(seconds), number(ess), number(ess / seconds)] for name, seconds in runs]
 
