@@ -1,4 +1,8 @@
-"""Every notebook runs top to bottom in a fresh kernel, at its quick sizes."""
+"""Every notebook runs top to bottom in a fresh kernel, at small sizes.
+
+A notebook's metadata says how to make it small, out of its readers' sight: {"ctuq": {"shorten": {OLD: NEW}}} replaces
+each OLD in its code by NEW.
+"""
 
 import base64
 import shutil
@@ -46,6 +50,16 @@ def parameters(notebook):
     return next((cell for cell in tagged if "quick := false" in cell.source), None)
 
 
+def shortened(notebook):
+    """Make the replacements that the notebook's metadata lists."""
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for old, new in notebook.metadata.get("ctuq", {}).get("shorten", {}).items():
+        assert any(old in cell.source for cell in code), f"no cell has {old!r} to shorten"
+        for cell in code:
+            cell.source = cell.source.replace(old, new)
+    return notebook
+
+
 def assert_ran_as_stored(stored, ran):
     assert not [output.evalue for output in outputs(ran) if output.output_type == "error"]
     cells = [cell for cell in ran.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
@@ -75,7 +89,8 @@ def folder(tmp_path, need, name):
 @pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name != FIRST])
 def test_runs(ctuq, folder, name):
     stored = read(HERE / name)
-    command = [ctuq, "run", Path(name).name, "-o", "ran.ipynb", *(["-p", "quick=true"] if parameters(stored) else [])]
+    nbformat.write(shortened(read(HERE / name)), folder / "short.ipynb")
+    command = [ctuq, "run", "short.ipynb", "-o", "ran.ipynb", "-p", "quick=true"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
     assert done.returncode == 0, done.stderr[-2000:]
     assert_ran_as_stored(stored, read(folder / "ran.ipynb"))
@@ -83,7 +98,7 @@ def test_runs(ctuq, folder, name):
 
 @pytest.mark.parametrize("name", [FIRST])
 def test_runs_in_jupyter(folder, name):
-    notebook = read(HERE / name)
+    notebook = shortened(read(HERE / name))
     if cell := parameters(notebook):
         cell.source = cell.source.replace("quick := false", "quick := true")
     NotebookClient(notebook, timeout=PATIENCE, resources={"metadata": {"path": folder}}).execute()
