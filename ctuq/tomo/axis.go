@@ -33,10 +33,31 @@ func FindAxis(s *Scan) (axis float64, clear bool) {
 }
 
 // A sighting is a place for the axis, and how far the true one could be from it at worst.
-type sighting struct{ bin, doubt float64 }
+type sighting struct {
+	bin, doubt float64
+	// guessed says that the detector is offset, and that the views vary too little near
+	// the axis to show it well. Uneven gains may then move it by some bins.
+	guessed bool
+}
 
-// locateAxis weighs what the moments and the opposite rays say of the axis.
+// locateAxis returns where the views show the axis.
 func (s *survey) locateAxis() sighting {
+	found := s.sightAxis()
+	if !s.wholeTurn || !s.isLopsided(found.bin) {
+		return found
+	}
+	o := s.meanOrbit()
+	if rough, ok := o.search(1, math.NaN(), math.NaN()); ok && !s.isLopsided(rough) && s.isCovered(rough) {
+		return s.guess(s.refineAxis(o, rough).bin)
+	}
+	return sighting{s.middle(), math.Inf(1), true}
+}
+
+// guess returns a sighting that could be off by half the overlap.
+func (m *moments) guess(bin float64) sighting { return sighting{bin, m.reach(bin) / 2, true} }
+
+// sightAxis weighs what the moments and the opposite rays say of the axis.
+func (s *survey) sightAxis() sighting {
 	const goodShare = 0.1
 	axis, doubt := s.balance()
 	low, high := math.NaN(), math.NaN()
@@ -45,8 +66,13 @@ func (s *survey) locateAxis() sighting {
 	}
 	// Over less than a whole turn, sound moments are the better witness.
 	if s.wholeTurn || math.IsInf(doubt, 1) {
-		if rough, found := s.searchAxis(low, high); found {
-			return s.refineAxis(rough)
+		// The two views at the ends of a half turn would agree by chance on a short stretch.
+		o, reach := s.orbit, s.bins/8
+		if s.wholeTurn {
+			o, reach = o.loosened(), 1
+		}
+		if rough, found := o.search(reach, low, high); found {
+			return s.refineAxis(o, rough)
 		}
 	}
 	low, high = s.searchRange(axis)
@@ -56,37 +82,37 @@ func (s *survey) locateAxis() sighting {
 		c = s.orbit.loosened().conjugates(low, high, mostPairs)
 	}
 	if len(c.pairs) < fewestPairs {
-		return sighting{axis, doubt}
+		return sighting{bin: axis, doubt: doubt}
 	}
 	best, spread := c.locate(low, high)
 	spread = max(spread, s.leastDoubt())
 	switch {
 	case dense:
-		return sighting{best, spread}
+		return sighting{bin: best, doubt: spread}
 	// Otherwise only the two ends of a half turn meet, or the views are far apart. That is
 	// less precise than the moments of all views, but no fault of a real scan biases it.
 	case math.Abs(best-axis) > doubt || spread > doubt:
-		return sighting{axis, doubt}
+		return sighting{bin: axis, doubt: doubt}
 	case math.Abs(best-axis) < spread/2:
-		return sighting{axis, 1.5 * spread}
+		return sighting{bin: axis, doubt: 1.5 * spread}
 	}
-	return sighting{best, spread}
+	return sighting{bin: best, doubt: spread}
 }
 
-// refineAxis returns the axis near one that searchAxis found.
-func (s *survey) refineAxis(rough float64) sighting {
-	o := s.orbit
-	if s.wholeTurn {
-		o = o.loosened()
-	}
+// refineAxis returns the axis near one that the orbit's search found.
+func (s *survey) refineAxis(o *orbit, rough float64) sighting {
 	low, high := s.closeRange(rough)
-	c := o.conjugates(low, high, mostPairs)
-	if len(c.pairs) >= fewestPairs {
+	c, found := o.conjugates(low, high, mostPairs), sighting{bin: rough, doubt: max(s.reach(rough)/4, 1)}
+	if len(c.pairs) >= fewestPairs/2 { // the search had enough, on a wider stretch
 		if best, spread := c.locate(low, high); !math.IsInf(spread, 1) {
-			return sighting{best, max(spread, s.leastDoubt())}
+			found = sighting{bin: best, doubt: max(spread, s.leastDoubt())}
 		}
 	}
-	return sighting{rough, max(high-rough, 1)}
+	// The rays agree nearly as well over much of the overlap.
+	if found.doubt >= max(s.reach(rough)/4, 2) {
+		return s.guess(found.bin)
+	}
+	return found
 }
 
 // closeRange is searchRange narrowed so as to leave most of an offset detector's overlap.
@@ -146,13 +172,19 @@ func (m *moments) balance() (axis, doubt float64) {
 // unlike, by an amount that changes as it turns.
 func (m *moments) isCutOff(center, mass float64) bool {
 	const tolerated = 0.05 // of the mass, were the difference to go on for another half window
-	uneven := make([]float64, len(m.rows))
-	for i, row := range m.rows {
-		uneven[i] = m.beside(row, center, 1) - m.beside(row, center, -1)
-	}
 	// Twice the noise's share is taken off, since counts are noisier at some bins than at others.
-	variance := stat.Variance(uneven, nil) - 4*m.noise*m.noise/float64(m.endRun())
+	variance := stat.Variance(m.uneven(center), nil) - 4*m.noise*m.noise/float64(m.endRun())
 	return math.Sqrt(max(variance, 0))*m.reach(center) > tolerated*mass
+}
+
+// uneven returns how much more each view reads at the upper end of the window about center
+// than at the lower.
+func (m *moments) uneven(center float64) []float64 {
+	differences := make([]float64, len(m.rows))
+	for i, row := range m.rows {
+		differences[i] = m.beside(row, center, 1) - m.beside(row, center, -1)
+	}
+	return differences
 }
 
 // firstMoments returns the views' first moments about center, less the largest term

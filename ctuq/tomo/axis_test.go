@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"ctuq/ctuq/param"
 )
@@ -43,6 +46,30 @@ func TestAxisIsFoundAnywhereOverAWholeTurn(t *testing.T) {
 			}
 			if warnings := Inconsistencies(s); warnings != nil {
 				t.Errorf("%v, not told the axis: %q", r, warnings)
+			}
+		}
+	}
+}
+
+// The views of a round object about the axis hardly differ, and its wall is nearly its own mirror image.
+func TestOffsetDetectorAndARoundObject(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, bore := range []float64{0, -1} {
+		for _, c := range []struct {
+			axis  float64
+			shows bool
+		}{{24.3, true}, {78.9, true}, {5.2, false}} {
+			r := Radon{Arc: 360, Views: 180, Axis: param.Known(c.axis)}
+			s := scanOfDiscs(r, []testEllipse{{0.01, 0, 1.3, 1.3, 1}, {0.02, 0.01, 1, 1, bore}})
+			floats.AddScaled(s.Data, 0.01, normalValues(rng, len(s.Data)))
+			if warnings := Inconsistencies(s); warnings != nil {
+				t.Errorf("%v, bore %v: %q", r, bore, warnings)
+			}
+			s.Axis = param.Value{}
+			got, off := FindAxis(s)
+			asked := strings.Contains(strings.Join(Inconsistencies(s), ""), "give --axis")
+			if miss := math.Abs(got - c.axis); miss > 0.2 && !asked || (off || c.shows) && miss > 1 {
+				t.Errorf("%v, bore %v: got %.2f, %v; asked for the axis: %v", r, bore, got, off, asked)
 			}
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 // Inconsistencies returns a warning for each way in which no object could give the
 // scan's readings in its geometry: the sinogram is transposed, the angles are in
-// radians or span another arc, the axis that was given is wrong, or the beam is
+// radians or span another arc, the axis that was given is wrong or is needed, or the beam is
 // another fan or turns the other way. Each says what to try.
 //
 // Not every wrong geometry can be told. A parallel beam that turns the other way
@@ -195,10 +195,15 @@ func mirrorPair(a, b []float64, axis float64) (mirrored, same []float64) {
 	return mirrored, same
 }
 
-// checkAxis compares an axis that was given with the one that the views show.
+// checkAxis compares an axis that was given with the one that the views show, or asks
+// for one that they hide.
 func (s *survey) checkAxis() string {
 	given, known := s.geometry.Axis.Get()
 	if !known {
+		if s.wholeTurn && s.axis().guessed && s.isLopsided(s.middle()) {
+			return "the detector seems to be offset, since its two ends read unlike over the whole turn, but the views vary too little " +
+				"near the axis to fix its place; give --axis (Format.Axis)"
+		}
 		return ""
 	}
 	const halfBin = 0.45 // less is within the rounding of an axis given to a bin

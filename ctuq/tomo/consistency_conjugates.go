@@ -19,8 +19,9 @@ type conjugates struct {
 // A rayPair is a ray and the two views that its conjugate lies between.
 type rayPair struct {
 	view, before, after []float64
-	offset              int     // bins from the axis
-	fraction            float64 // of the way from before to after
+	next                []float64 // the view that follows the ray's own round the circle
+	offset              int       // bins from the axis
+	fraction            float64   // of the way from before to after
 }
 
 // A test needs at least fewestPairs, and gains little from more than mostPairs.
@@ -48,13 +49,16 @@ func (o *orbit) pairs(reach, most int) (pairs []rayPair, share float64) {
 	pairs = make([]rayPair, 0, taken*rays)
 	for i := range taken {
 		view := views[i*len(views)/taken]
-		row := o.row(view)
+		row, next := o.row(view), o.row(views[(i*len(views)/taken+1)%len(views)])
+		if next == nil {
+			next = row
+		}
 		// Each view gets other rays, so that together they miss no edge.
 		_, phase := math.Modf(float64(i) * math.Phi)
 		for k := 0; k < rays && row != nil; k++ {
 			offset := int((float64(k)+phase)*float64(width)/float64(rays)) - reach
 			if pair, ok := o.between(o.Angles[view] + 180 - 2*o.fanAngle(float64(offset))); ok {
-				pair.view, pair.offset = row, offset
+				pair.view, pair.next, pair.offset = row, next, offset
 				pairs = append(pairs, pair)
 			}
 		}

@@ -2,6 +2,7 @@ package tomo
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -70,35 +71,36 @@ func endOf(row []float64, side, n int) float64 {
 	return sum / float64(count)
 }
 
-// fallOfSquares returns how fast the square of the mean view falls with s², over the
-// outer half of the detector; or 0 if it does not.
+// fallOfSquares returns how fast the square of a typical view falls with s², over the
+// outer half of the detector; or 0 if it does not. Nearly the largest of each bin's
+// readings are the host's without its pores. But they miss an object that only now and
+// then comes near the ends, which the mean shows, so the steeper of the two counts.
 func fallOfSquares(r Radon, rows [][]float64) float64 {
-	const mostViews = 64
-	sums, counts := make([]float64, r.Bins), make([]float64, r.Bins)
+	const mostViews, mostBins = 32, 128
+	_, far := r.sides()
 	taken := min(len(rows), mostViews)
-	for i := range taken {
-		for j, v := range rows[i*len(rows)/taken] {
-			if !math.IsNaN(v) {
-				sums[j] += v
-				counts[j]++
+	var squares, means, highs, column []float64
+	for j := 0; j < r.Bins; j += 1 + r.Bins/mostBins {
+		bins := math.Abs(float64(j) + 0.5 - r.origin())
+		column = column[:0]
+		for i := 0; i < taken && bins >= far/2; i++ {
+			if v := rows[i*len(rows)/taken][j]; !math.IsNaN(v) {
+				column = append(column, v*v)
 			}
 		}
-	}
-	_, far := r.sides()
-	var x, y []float64
-	for j, sum := range sums {
-		if bins := math.Abs(float64(j) + 0.5 - r.origin()); bins >= far/2 && counts[j] > 0 {
-			s, mean := r.distance(bins), sum/counts[j]
-			x, y = append(x, s*s), append(y, mean*mean)
+		if n := len(column); n > 0 {
+			slices.Sort(column)
+			s := r.distance(bins)
+			squares, means, highs = append(squares, s*s), append(means, stat.Mean(column, nil)), append(highs, column[n*7/8])
 		}
 	}
-	if len(x) < 3 {
-		return 0
+	fall := 0.0
+	for _, view := range [][]float64{means, highs} {
+		if _, slope := stat.LinearRegression(squares, view, nil, false); len(view) > 2 && -slope > fall {
+			fall = -slope
+		}
 	}
-	if _, slope := stat.LinearRegression(x, y, nil, false); slope < 0 {
-		return -slope
-	}
-	return 0
+	return fall
 }
 
 // apply fills in the new bins at both ends of a continued view, which must be zero.

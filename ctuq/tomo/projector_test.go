@@ -28,7 +28,8 @@ func curveError(r Radon) float64 {
 	if !r.Curved {
 		return 0
 	}
-	return math.Pow(r.Pitch/r.Fan.Detector, 2) / 8
+	angle := r.Pitch / r.Fan.Detector
+	return angle * angle / 8
 }
 
 func TestProjectorMatchesEllipse(t *testing.T) {
