@@ -3,11 +3,14 @@ package figure
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 
 	"ctuq/ctuq/infer"
+	"ctuq/ctuq/internal/outline"
 	"ctuq/ctuq/shape"
 )
 
@@ -33,11 +36,56 @@ func boundariesOf(v any) (all []infer.Boundary, level float64, ok bool) {
 	return nil, 0, false
 }
 
+// A banded is a boundary's curve with its bands, ready to draw.
+type banded struct {
+	outline.Curve
+	lower, upper, inner, outer []float64
+}
+
+// bandedOf takes a boundary's Curve, or its rays if it was built by hand without one.
+func bandedOf(b *infer.Boundary) banded {
+	c := b.Curve
+	if len(c.X) == 0 {
+		rays := infer.Result{Inclusions: []infer.Boundary{{Center: b.Center, Mean: b.Mean, Lower: b.Lower, Upper: b.Upper, Inner: b.Inner, Outer: b.Outer}}}
+		rays.Complete()
+		c = rays.Inclusions[0].Curve
+	}
+	return banded{outline.Curve{X: c.X, Y: c.Y, NormalX: c.NormalX, NormalY: c.NormalY}, c.Lower, c.Upper, c.Inner, c.Outer}
+}
+
 func checkBoundary(b *infer.Boundary) error {
-	if n := len(b.Mean); n < 3 || len(b.Lower) != n || len(b.Upper) != n {
+	c := b.Curve
+	if n := len(b.Mean); len(c.X) == 0 && (n < 3 || len(b.Lower) != n || len(b.Upper) != n) {
 		return fmt.Errorf("a boundary has %d, %d and %d values in Mean, Lower and Upper; want equally many, and at least 3", n, len(b.Lower), len(b.Upper))
 	}
+	for _, list := range [][]float64{c.Y, c.NormalX, c.NormalY, c.Lower, c.Upper} {
+		if n := len(c.X); n > 0 && (n < 3 || len(list) != n) {
+			return fmt.Errorf("a boundary's Curve has %d X; want at least 3, and as many Y, NormalX, NormalY, Lower and Upper", n)
+		}
+	}
 	return nil
+}
+
+// at returns the smooth curve at the given offsets, or the mean at none.
+func (b banded) at(offsets []float64) shape.Polygon {
+	p := b.Polygon()
+	if offsets != nil {
+		p = b.Moved(shape.Polygon{}, offsets)
+	}
+	return outline.Smooth(shape.Polygon{}, p)
+}
+
+// truth returns the offsets of the object's outline that the curve stands for, or nil.
+func (b banded) truth(object *shape.Object) []float64 {
+	if object == nil || !b.Valid() {
+		return nil
+	}
+	offsets := b.Offsets(object)
+	radius := math.Sqrt(math.Abs(b.Polygon().Area()) / math.Pi)
+	if floats.Norm(offsets, 2) > radius*math.Sqrt(float64(len(offsets))) {
+		return nil // it is another inclusion's
+	}
+	return offsets
 }
 
 // bandLabel names a band whose level may be unknown.
@@ -50,53 +98,78 @@ func bandLabel(level float64) string {
 
 // boundaries adds each mean curve with its band, as one series.
 func (p *panel) boundaries(all []infer.Boundary, level float64, s style, label string) error {
-	fill := faded(s.color, 0.45)
-	var means []shape.Polygon
-	for _, b := range all {
-		if err := checkBoundary(&b); err != nil {
-			return err
-		}
-		lower, upper := shape.Polar(b.Center, b.Lower), shape.Polar(b.Center, b.Upper)
-		p.add(band{closed(lower.X), closed(lower.Y), closed(upper.X), closed(upper.Y), fill})
-		means = append(means, shape.Polar(b.Center, b.Mean))
-	}
 	if len(all) == 0 {
 		return nil
+	}
+	fill, curves := faded(s.color, 0.45), make([]banded, len(all))
+	for i := range all {
+		if err := checkBoundary(&all[i]); err != nil {
+			return err
+		}
+		curves[i] = bandedOf(&all[i])
 	}
 	if label == "" {
 		label = "mean and " + bandLabel(level)
 	}
-	err := p.outline(means, s, label)
-	p.keys[len(p.keys)-1].fill = fill
-	return err
+	p.keys = append(p.keys, key{label: label, style: s, fill: fill})
+	if len(all) > manyCurves {
+		p.add(crowd{curves, s, fill})
+		return nil
+	}
+	for _, c := range curves {
+		lower, upper := c.at(c.lower), c.at(c.upper)
+		p.add(band{closed(lower.X), closed(lower.Y), closed(upper.X), closed(upper.Y), fill})
+	}
+	for _, c := range curves {
+		mean := c.at(nil)
+		p.add(curve{closed(mean.X), closed(mean.Y), s})
+	}
+	return nil
 }
 
-// deviationPanel unrolls a boundary and takes away its mean, so that a band far
-// thinner than a line fills the panel. The truth may be nil.
-func deviationPanel(b *infer.Boundary, truth *shape.Polygon) *panel {
-	p := anglePanel("distance − mean")
-	x := degrees(len(b.Mean))
-	less := func(r []float64) []float64 {
-		return closed(tabulate(len(r), func(i int) float64 { return r[i] - b.Mean[i] }))
+// deviationPanel unrolls a boundary and takes away its mean, so that a band far thinner
+// than a line fills the panel. It goes by length, or by angle where the bands lie along
+// rays. The truth's offsets may be nil.
+func deviationPanel(b banded, truth []float64) *panel {
+	p, x := anglePanel("distance − mean"), degrees(len(b.X))
+	if !b.Radial() {
+		p.x.label, p.y.label, p.x.step = "length along the curve, from the dot", "outward from the mean", 0
+		for i := range b.X {
+			next := (i + 1) % len(b.X)
+			x[i+1] = x[i] + math.Hypot(b.X[next]-b.X[i], b.Y[next]-b.Y[i])
+		}
 	}
-	if len(b.Inner) == len(b.Mean) && len(b.Outer) == len(b.Mean) {
-		p.add(band{x, less(b.Inner), x, less(b.Outer), wholeFill})
+	if b.whole() {
+		p.add(band{x, closed(b.inner), x, closed(b.outer), wholeFill})
 	}
-	p.add(band{x, less(b.Lower), x, less(b.Upper), pointFill}, rule{style: solid(blue, 1)})
+	p.add(band{x, closed(b.lower), x, closed(b.upper), pointFill}, rule{style: solid(blue, 1)})
 	if truth != nil {
-		p.add(curve{x, less(truth.Radii(b.Center, len(b.Mean))), truthStyle})
+		p.add(curve{x, closed(truth), truthStyle})
 	}
 	p.colors = 1
 	return p
+}
+
+// whole reports whether there is a simultaneous band.
+func (b banded) whole() bool { return len(b.inner) == len(b.X) && len(b.outer) == len(b.X) }
+
+// markStart adds a dot where a curve is cut to be unrolled, counter-clockwise.
+func (p *panel) markStart(b banded) {
+	if !b.Radial() {
+		p.add(start{shape.Point{X: b.X[0], Y: b.Y[0]}, b.Polygon().Bounds()})
+	}
 }
 
 // The fills of the pointwise band, and of the simultaneous band around it.
 var pointFill, wholeFill = faded(sky, 0.55), faded(sky, 0.22)
 
 // deviationKeys returns the legend of the panels of deviationPanel.
-func deviationKeys(b *infer.Boundary, level float64, truth bool) []key {
-	keys := []key{{label: "mean", style: solid(blue, 1)}, {label: bandLabel(level) + " on each ray", fill: faded(sky, 0.65)}}
-	if len(b.Inner) > 0 {
+func deviationKeys(b banded, level float64, truth bool) []key {
+	keys := []key{{label: "mean", style: solid(blue, 1)}, {label: bandLabel(level) + " at each point", fill: faded(sky, 0.65)}}
+	if b.Radial() {
+		keys[1].label = bandLabel(level) + " on each ray"
+	}
+	if b.whole() {
 		keys = append(keys, key{label: bandLabel(level) + " of the whole curve", fill: wholeFill})
 	}
 	if truth {
@@ -107,7 +180,7 @@ func deviationKeys(b *infer.Boundary, level float64, truth bool) []key {
 
 // ofBoundary draws one boundary from close by, and its band unrolled.
 func ofBoundary(b *infer.Boundary) (*Figure, error) {
-	if len(b.Mean) == 0 {
+	if len(b.Mean)+len(b.Curve.X) == 0 {
 		return nil, errors.New("the boundary is empty; take one from a fit's Inclusions")
 	}
 	near := newPlane()
@@ -115,9 +188,12 @@ func ofBoundary(b *infer.Boundary) (*Figure, error) {
 	if err := near.boundaries([]infer.Boundary{*b}, 0, near.pick(style{width: 1}), ""); err != nil {
 		return nil, err
 	}
-	near.scatter([]shape.Point{b.Center}, crosses(ink), "origin of the rays")
-	unrolled := deviationPanel(b, nil)
-	unrolled.width, unrolled.keys = 330, deviationKeys(b, 0, false)
+	c := bandedOf(b)
+	if near.markStart(c); c.Radial() {
+		near.scatter([]shape.Point{b.Center}, crosses(ink), "origin of the rays")
+	}
+	unrolled := deviationPanel(c, nil)
+	unrolled.width, unrolled.keys = 330, deviationKeys(c, 0, false)
 
 	t := table{header: []string{"", "mean", "lower", "upper"}}
 	for _, row := range []struct {
@@ -125,9 +201,11 @@ func ofBoundary(b *infer.Boundary) (*Figure, error) {
 		infer.Estimate
 	}{
 		{"area", b.Area}, {"perimeter", b.Perimeter}, {"centroid x", b.CentroidX}, {"centroid y", b.CentroidY},
+		{"equivalent diameter", b.Diameter}, {"largest diameter", b.LargestDiameter}, {"compactness", b.Compactness},
+		{"depth below the surface", b.Depth}, {"gap to the nearest neighbour", b.Gap},
 		{attenuation, b.Attenuation}, {"smoothness γ", b.Gamma}, {"amplitude", b.Amplitude},
 	} {
-		if row.Estimate != (infer.Estimate{}) {
+		if row.Estimate != (infer.Estimate{}) && finite(row.Mean) {
 			digits := decimals(row.Upper - row.Lower)
 			t.add(row.name, digits(row.Mean), digits(row.Lower), digits(row.Upper))
 		}
@@ -135,6 +213,9 @@ func ofBoundary(b *infer.Boundary) (*Figure, error) {
 	f := &Figure{picture: newGrid(2, near, unrolled), tables: []table{t}}
 	if b.RHat > 1.01 {
 		f.warn("the chains disagree (R-hat is above 1.01), so the band may be too narrow; sample for longer")
+	}
+	if 0 < b.Presence && b.Presence < 0.995 {
+		f.Note(fmt.Sprintf("It is there with probability %.2f; the bands and intervals hold if it is.", b.Presence))
 	}
 	return f.Note(fmt.Sprintf("smallest ESS %.0f; largest R-hat %.3f", b.ESS, b.RHat)), nil
 }

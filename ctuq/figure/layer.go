@@ -168,7 +168,6 @@ type tag struct {
 	// The least and greatest distance from the point to the outline of what it names.
 	// It stands beside a shape that it would hide.
 	clear, reach float64
-	optional     bool // leave it out unless it fits inside
 }
 
 func (t tag) extend(x, y *extent) {
@@ -182,9 +181,6 @@ func (t tag) draw(v view) {
 		radius := max(4.5, size.width(t.text)/2+1.2)
 		unit := v.Size().X / vg.Length(2*math.Abs(v.x.half()))
 		if t.reach > 0 && unit*vg.Length(t.clear) < radius+2 {
-			if t.optional {
-				return
-			}
 			// Beyond the reach of a long, thin shape it would seem to name a neighbour.
 			if reach := unit * vg.Length(t.reach); reach < 2*radius {
 				aside := (reach + radius) / math.Sqrt2

@@ -24,7 +24,7 @@ import (
 //   - a geometry as its views, and a scan as its sinogram;
 //   - chains as traces, their summary, HPD bands and regions, and predictive checks;
 //   - a model's mode, Gaussian approximation and calibration, and a Picard plot;
-//   - the result of a fit, and one boundary of it;
+//   - the result of a fit, one boundary of it, its sizes and its detection;
 //   - the paper's regions, posteriors, modes and sampled pixels;
 //   - a gonum plot or matrix;
 //   - a Figure as itself, and a slice of them side by side.
@@ -131,6 +131,10 @@ func draft(v any) (*Figure, error) {
 		return ofResult(*v)
 	case *infer.Boundary:
 		return ofBoundary(v)
+	case *infer.Sizes:
+		return ofSizes(*v)
+	case *infer.Detection:
+		return ofDetection(*v)
 	case infer.Regions:
 		return ofRegions(v)
 	case *infer.Posterior:

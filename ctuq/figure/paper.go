@@ -53,7 +53,7 @@ func ofPosterior(posterior *infer.Posterior) (*Figure, error) {
 	if _, err := posterior.Problem(); err != nil {
 		return nil, err
 	}
-	p, err := backdrop(posterior.Scan)
+	p, err := backdrop(posterior.Scan, backdropSide)
 	if err != nil {
 		return nil, err
 	}
@@ -136,16 +136,18 @@ func closeUp(b *infer.Boundary, level float64, scan *tomo.Scan) (*panel, error) 
 	if err := p.boundaries([]infer.Boundary{*b}, level, solid(blue, 1), ""); err != nil {
 		return nil, err
 	}
-	if truth := match(b, scan.Truth); truth != nil {
-		return p, p.outline([]shape.Polygon{*truth}, truthStyle, "truth")
+	outlines, _ := outlinesOf(scan.Truth)
+	if i := slices.IndexFunc(outlines, func(o shape.Polygon) bool { return o.Contains(b.Center) }); i >= 0 {
+		return p, p.outline(outlines[i:i+1], truthStyle, "truth")
 	}
 	return p, nil
 }
 
 func unrolledCurve(b *infer.Boundary, level float64, scan *tomo.Scan) *panel {
-	truth := match(b, scan.Truth)
-	p := deviationPanel(b, truth)
-	p.width, p.height, p.keys = 350, 190, deviationKeys(b, level, truth != nil)
+	c := bandedOf(b)
+	truth := c.truth(scan.Truth)
+	p := deviationPanel(c, truth)
+	p.width, p.height, p.keys = 350, 190, deviationKeys(c, level, truth != nil)
 	return p
 }
 

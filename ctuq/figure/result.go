@@ -5,20 +5,19 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 
 	"ctuq/ctuq/infer"
+	"ctuq/ctuq/internal/outline"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
 
 const (
-	maxUnrolled  = 6   // boundaries whose bands get a panel
-	maxTags      = 12  // inclusions that get their number even where it does not fit inside them
-	backdropSide = 256 // pixels of the back-projection
+	maxUnrolled   = 6   // boundaries whose bands get a panel
+	fewInclusions = 12  // inclusions beyond which a result is shown as a census
+	backdropSide  = 256 // pixels of the back-projection
 )
 
 // A comparison is a fit with the object that was scanned.
@@ -29,7 +28,8 @@ type comparison struct {
 }
 
 // ofResult draws the boundaries over the back-projection, the residuals beside
-// them, and the bands unrolled below. A nil truth means that of a simulated scan.
+// them, and the bands unrolled below. Rivals add the probability of each pixel, and
+// many inclusions their sizes. A nil truth means that of a simulated scan.
 func ofResult(c comparison) (*Figure, error) {
 	r, truth := c.Result, c.truth
 	if truth == nil && r.Scan != nil {
@@ -43,35 +43,64 @@ func ofResult(c comparison) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	top := []picture{main}
+	top, below := []picture{main}, []picture(nil)
+	if len(r.Rivals) > 0 {
+		main.width, main.height = 235, 235
+		p, err := probabilityPanel(r, main)
+		if err != nil {
+			return nil, err
+		}
+		top = append(top, p)
+	}
 	if r.Scan != nil && len(r.Residuals) == len(r.Scan.Data) {
 		residuals, err := residualPanel(r)
 		if err != nil {
 			return nil, err
 		}
-		top = append(top, residuals)
-	}
-	headline, _, _ := strings.Cut(r.String(), "\n")
-	f := &Figure{warnings: slices.Clone(r.Warnings), notes: append([]string{headline}, r.Notes...)}
-	rows := []picture{newGrid(2, top...)}
-	if all, _, _ := boundariesOf(r); len(all) > 0 {
-		rows = append(rows, unrolled(r, all, truth))
-		cells := r.Table()
-		f.tables = []table{{header: cells[0], rows: cells[1:]}}
-		if len(all) > maxUnrolled {
-			f.Note(fmt.Sprintf("Unrolled are the bands of the %d largest inclusions, and the widest of the rest.", maxUnrolled-1))
+		if len(top) == 1 {
+			if len(r.Inclusions) > manyCurves { // the map needs the room
+				main.width, main.height, residuals.width, residuals.height = 380, 380, 90, 380
+				residuals.x.label = "position s"
+			}
+			top = append(top, residuals)
+		} else {
+			residuals.width, residuals.height, below = 550, 90, append(below, residuals)
 		}
+	}
+	lines, cells := r.Overview()
+	f := &Figure{warnings: slices.Clone(r.Warnings), notes: append(lines, r.Notes...)}
+	rows := append([]picture{newGrid(2, top...)}, below...)
+	if len(r.Inclusions)+len(r.Candidates) > fewInclusions {
+		census, err := censusRow(r)
+		if err != nil {
+			return nil, err
+		}
+		if census != nil {
+			rows = append(rows, census)
+		}
+	}
+	if all, _, _ := boundariesOf(r); len(all) > 0 {
+		rows = append(rows, unrolled(r, all, truth, main))
+		if len(all) > maxUnrolled {
+			f.Note("Unrolled are the bands of the largest inclusions, then of the least certain.")
+		}
+	}
+	if len(cells) > 1 {
+		f.tables = []table{{header: cells[0], rows: cells[1:]}}
+	}
+	if len(r.Inclusions)+len(r.Candidates) > 1 {
+		main.add(numbers(r, cells))
 	}
 	f.picture = newGrid(1, rows...)
 	return f, nil
 }
 
 // backdrop returns a panel with the scan's back-projection, or an empty one without a scan.
-func backdrop(scan *tomo.Scan) (*panel, error) {
+func backdrop(scan *tomo.Scan, side int) (*panel, error) {
 	if scan == nil {
 		return newPlane(), nil
 	}
-	image, err := tomo.FBP(scan, backdropSide)
+	image, err := tomo.FBP(scan, side)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +116,11 @@ func backdrop(scan *tomo.Scan) (*panel, error) {
 }
 
 func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
-	p, err := backdrop(r.Scan)
+	side := backdropSide
+	if r.Scan != nil && len(r.Inclusions) > manyCurves { // which the user will look at from close by
+		side = max(side, min(r.Scan.Bins, maxPixels))
+	}
+	p, err := backdrop(r.Scan, side)
 	if err != nil {
 		return nil, err
 	}
@@ -101,31 +134,63 @@ func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
 		p.title = fmt.Sprintf("%d inclusions", n)
 	}
 	weight := vg.Length(2)
-	if len(r.Inclusions) > maxTags {
-		weight = 1.1
+	if n := len(r.Inclusions); n > fewInclusions {
+		weight = vg.Length(max(0.4, min(1.1, 14/math.Sqrt(float64(n))))) // so that the lines leave the image to be seen
 	}
 	if err := p.boundaries(r.Inclusions, r.Level, solid(sky, weight), ""); err != nil {
 		return nil, err
 	}
+	if err := p.boundaries(r.Candidates, r.Level, solid(orange, min(weight, 1)), "candidate"); err != nil {
+		return nil, err
+	}
 	if r.Host != nil {
-		if err := p.boundaries([]infer.Boundary{*r.Host}, r.Level, solid(green, weight), "host"); err != nil {
+		if err := p.boundaries([]infer.Boundary{*r.Host}, r.Level, solid(green, max(weight, 1)), "host"); err != nil {
 			return nil, err
 		}
-		p.closeIn(shape.Polar(r.Host.Center, r.Host.Upper).Bounds())
-	}
-	if outlines, _ := outlinesOf(truth); len(outlines) > 0 {
-		if err := p.outline(outlines, truthStyle, "truth"); err != nil {
-			return nil, err
+		host := bandedOf(r.Host)
+		box := host.at(host.upper).Bounds()
+		for _, b := range slices.Concat(r.Inclusions, r.Candidates) {
+			box = outline.Union(box, b.Outline().Bounds())
 		}
+		p.closeIn(box)
 	}
-	if len(r.Inclusions) > 1 {
-		for i, b := range r.Inclusions {
-			t := tag{x: b.Center.X, y: b.Center.Y, text: strconv.Itoa(i), clear: slices.Min(b.Mean), reach: slices.Max(b.Mean)}
-			t.optional = i >= maxTags
-			p.add(t)
+	switch outlines, _ := outlinesOf(truth); {
+	case len(outlines) > manyCurves:
+		c := crowd{style: solid(truthStyle.color, weight/2)}
+		for _, o := range outlines {
+			c.curves = append(c.curves, banded{Curve: outline.Curve{X: o.X, Y: o.Y}})
 		}
+		p.add(c)
+		p.keys = append(p.keys, key{label: "truth", style: c.style})
+	case len(outlines) > 0:
+		return p, p.outline(outlines, truthStyle, "truth")
 	}
 	return p, nil
+}
+
+// numbers names the boundaries as the table does, those in its rows first.
+func numbers(r *infer.Result, cells [][]string) numbering {
+	var all numbering
+	for i, b := range r.Inclusions {
+		all = append(all, named{text: strconv.Itoa(i), outline: b.Outline()})
+	}
+	for i, b := range r.Candidates {
+		all = append(all, named{text: "c" + strconv.Itoa(i), outline: b.Outline()})
+	}
+	for i, b := range r.Inclusions {
+		if len(b.Curve.X) > 0 && b.Parent >= 0 && b.Parent < len(r.Inclusions) && b.Parent != i {
+			all[b.Parent].holes = append(all[b.Parent].holes, all[i].outline)
+		}
+	}
+	var listed, others numbering
+	for _, n := range all {
+		if n.listed = slices.ContainsFunc(cells, func(row []string) bool { return row[0] == n.text }); n.listed {
+			listed = append(listed, n)
+		} else {
+			others = append(others, n)
+		}
+	}
+	return append(listed, others...)
 }
 
 // closeIn narrows an image's panel to a square around the box, if that fits in the image.
@@ -177,20 +242,13 @@ func quantiles(values []float64, low, high float64) (float64, float64) {
 	return sample[int(low*last)], sample[int(math.Ceil(high*last))]
 }
 
-// unrolled gives a panel to each band, or of many to those of the largest inclusions
-// and the widest of the rest. The host, if any, is last in all.
-func unrolled(r *infer.Result, all []infer.Boundary, truth *shape.Object) *grid {
-	widths := tabulate(len(all), func(i int) float64 {
-		return slices.Max(tabulate(len(all[i].Mean), func(k int) float64 { return all[i].Upper[k] - all[i].Lower[k] }))
-	})
-	shown := make([]int, len(all))
-	for i := range shown {
-		shown[i] = i
+// unrolled gives a panel to each band, or of many to those of the largest inclusions and
+// the least certain, and marks on the map where each starts. The host, if any, is last in all.
+func unrolled(r *infer.Result, all []infer.Boundary, truth *shape.Object, overview *panel) *grid {
+	shown := r.Highlights(maxUnrolled/2, maxUnrolled/2)
+	if len(all) <= maxUnrolled && r.Host != nil {
+		shown = append(shown, len(r.Inclusions))
 	}
-	if last := maxUnrolled - 1; len(shown) > maxUnrolled {
-		shown = append(shown[:last], last+floats.MaxIdx(widths[last:]))
-	}
-
 	columns := min(len(shown), 3)
 	if len(shown) == 4 {
 		columns = 2
@@ -198,32 +256,23 @@ func unrolled(r *infer.Result, all []infer.Boundary, truth *shape.Object) *grid 
 	var cells []picture
 	matched := false
 	for k, i := range shown {
-		name, outline := "Host", (*shape.Polygon)(nil)
-		if i < len(r.Inclusions) {
-			name, outline = fmt.Sprint("Inclusion ", i), match(&all[i], truth)
+		b := bandedOf(&all[i])
+		offsets := b.truth(truth)
+		p := deviationPanel(b, offsets)
+		p.title, p.width, p.height = fmt.Sprint("Inclusion ", i), 640/vg.Length(columns)-50, 100
+		if i == len(r.Inclusions) {
+			p.title = "Host"
 		}
-		p := deviationPanel(&all[i], outline)
-		p.title, p.width, p.height = name, 640/vg.Length(columns)-50, 100
 		if k%columns > 0 {
 			p.y.label = ""
 		}
 		if k < len(shown)-columns {
 			p.x.label = ""
 		}
-		cells, matched = append(cells, p), matched || outline != nil
+		overview.markStart(b)
+		cells, matched = append(cells, p), matched || offsets != nil
 	}
 	g := newGrid(columns, cells...)
-	g.keys = deviationKeys(&all[0], r.Level, matched)
+	g.keys = deviationKeys(bandedOf(&all[0]), r.Level, matched)
 	return g
-}
-
-// match returns the true outline around the origin of a boundary's rays, if there is one.
-func match(b *infer.Boundary, truth *shape.Object) *shape.Polygon {
-	outlines, _ := outlinesOf(truth)
-	for _, o := range outlines {
-		if o.Contains(b.Center) {
-			return &o
-		}
-	}
-	return nil
 }

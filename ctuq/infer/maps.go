@@ -152,6 +152,6 @@ func (r *Result) blank(n int) (*shape.Raster, error) {
 		pixel *= geometry.Fan.Source / geometry.Fan.Detector
 	}
 	const rounding = 1e-6
-	side := max(1, math.Ceil(2*max(radius, geometry.Radius())/pixel-rounding))
+	side := max(1, math.Ceil(2*max(radius, geometry.Reach())/pixel-rounding))
 	return shape.NewRaster(cmp.Or(n, int(min(side, maxSide))), side*pixel/2), nil
 }

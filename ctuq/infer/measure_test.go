@@ -223,7 +223,7 @@ func TestTextOfACensus(t *testing.T) {
 	r := handmade.Foam(200, 20)
 	r.Instrument.Blur, r.Instrument.Photons = 1.234, 20400
 	text := r.String()
-	for _, want := range []string{"Porosity ", "blur of 1.2 bins, 20000 photons a bin.", "presence", "⋮", "\nc0 ", "\n" + strconv.Itoa(len(r.Inclusions)-1) + " "} {
+	for _, want := range []string{"Porosity ", "blur of 1.2 bins, 20000 photons a bin.", "presence", "…", "\nc0 ", "\n" + strconv.Itoa(len(r.Inclusions)-1) + " "} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}

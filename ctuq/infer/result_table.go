@@ -110,6 +110,9 @@ func (r *Result) shortTable() [][]string {
 	names := []string{"centroid x", "centroid y", "area", "perimeter", "attenuation", "band", "ESS", "R-hat"}
 	if r.Porosity != nil && some(func(b Boundary) bool { return b.Pore }) {
 		names = slices.Replace(names, 3, 4, "diameter", "depth")
+		if len(r.Inclusions) > listedWhole {
+			names = slices.Delete(names, 2, 3) // the diameter says as much as the area, in fewer digits
+		}
 	}
 	if len(r.Candidates) > 0 || some(func(b Boundary) bool { return b.Presence < surePresence && len(b.Curve.X) > 0 }) {
 		names = slices.Insert(names, 0, "presence")
@@ -125,7 +128,7 @@ func (r *Result) shortTable() [][]string {
 	}
 
 	rows := [][]string{headings(shown)}
-	skip := func() { rows = append(rows, append([]string{"⋮"}, make([]string, len(shown))...)) }
+	skip := func() { rows = append(rows, append([]string{"…"}, make([]string, len(shown))...)) }
 	listed := r.Highlights(listedWhole, 0)
 	if len(r.Inclusions) > listedWhole {
 		listed = r.Highlights(listedLargest, listedDoubtful)

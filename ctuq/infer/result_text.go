@@ -23,6 +23,9 @@ func (e Estimate) String() string {
 	if digits > 8 || digits < -6 {
 		return fmt.Sprintf("%.6g ± %.2g", e.Mean, half)
 	}
+	if math.Abs(e.Mean) < math.Pow10(-max(digits, 0))/2 {
+		e.Mean = 0 // and not −0
+	}
 	return fmt.Sprintf("%.*f ± %.*f", max(digits, 0), e.Mean, max(digits, 0), half)
 }
 
@@ -67,7 +70,7 @@ func (r *Result) Overview() (lines []string, table [][]string) {
 		lines = append(lines, "Instrument: "+r.Instrument.String()+".")
 	}
 	if n := len(r.Rivals); n > 0 {
-		lines = append(lines, fmt.Sprintf("The boundaries below have %.0f%% of the weight, and %s the rest; see ProbabilityMap.",
+		lines = append(lines, fmt.Sprintf("The listed boundaries have %.0f%% of the weight, and %s the rest; see ProbabilityMap.",
 			100*r.ownShare(), plural(n, "other explanation")))
 	}
 	if len(r.Inclusions) > listedWhole {
