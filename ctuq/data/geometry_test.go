@@ -105,3 +105,11 @@ func TestConventions(t *testing.T) {
 		}
 	}
 }
+
+func TestCurvedDetectorIsLoadedAndStored(t *testing.T) {
+	scan := scanOf(t, rod(360, 25, 12), Format{Arc: 360, Pitch: 1, Fan: tomo.Fan{Source: 200, Detector: 300}, Curved: true})
+	stored, _, err := storeScan(scan, nil).restore()
+	if err != nil || !scan.Curved || !stored.Curved {
+		t.Errorf("loaded %v, stored %v: %v", scan.Radon, stored, err)
+	}
+}

@@ -11,6 +11,9 @@ import (
 type cutter struct {
 	edges  []edge
 	pieces []piece
+	// courses has one for each piece on a curved detector, where the depth is the distance
+	// from the source.
+	courses []course
 }
 
 // An edge owns pieces[start:end], which lie in the bins from bin upward.
@@ -24,9 +27,18 @@ type piece struct {
 	// middle and length are fractions of the edge, counted from its first vertex.
 	middle, length float64
 	du             float64 // u's change along it, in the edge's direction
-	// In fan beam, the depth at its middle and the change of that along it. For a curved
-	// detector the depth is the distance from the source.
-	depth, rise float64
+}
+
+// A course is the depth at the middle of a piece in fan beam, and the change of that along it.
+type course struct{ depth, rise float64 }
+
+// course returns that of an edge's k-th piece.
+func (c *cutter) course(b *beam, e *edge, k int) course {
+	if b.curved {
+		return c.courses[e.start+k]
+	}
+	p := &c.pieces[e.start+k]
+	return course{b.source + e.t + p.middle*e.rise, p.length * e.rise}
 }
 
 // A station is a point on an edge, at a fraction along it.
@@ -56,10 +68,6 @@ func (c *cutter) cut(b *beam, view int, poly shape.Polygon) {
 			e.bin = c.split(first, last)
 		}
 		e.end = len(c.pieces)
-		for k := e.start; k < e.end && b.isFan(); k++ {
-			p := &c.pieces[k]
-			p.depth, p.rise = b.source+e.t+p.middle*e.rise, p.length*e.rise
-		}
 		a0, t0, from = a1, t1, station{0, to.u, to.depth}
 	}
 }
@@ -77,16 +85,17 @@ func (c *cutter) split(lo, hi station) int {
 	for border := float64(first + 1); border <= hi.u; border++ {
 		before, after := lo.depth*(border-lo.u), hi.depth*(hi.u-border)
 		next := lo.along + (hi.along-lo.along)*before/(before+after)
-		c.pieces = append(c.pieces, piece{middle: (along + next) / 2, length: sign * (next - along), du: sign * (border - u)})
+		c.pieces = append(c.pieces, piece{(along + next) / 2, sign * (next - along), sign * (border - u)})
 		along, u = next, border
 	}
-	c.pieces = append(c.pieces, piece{middle: (along + hi.along) / 2, length: sign * (hi.along - along), du: sign * (hi.u - u)})
+	c.pieces = append(c.pieces, piece{(along + hi.along) / 2, sign * (hi.along - along), sign * (hi.u - u)})
 	return first
 }
 
 // cutCurved is cut for a curved detector.
 func (c *cutter) cutCurved(b *beam, view int, poly shape.Polygon) {
 	n, width := len(poly.X), float64(b.bins)
+	c.courses = c.courses[:0]
 	a0, t0 := b.rotate(view, poly.X[n-1], poly.Y[n-1])
 	from := station{0, b.place(a0 / b.depth(t0)), b.depth(t0)}
 	for i, x := range poly.X {
@@ -130,7 +139,8 @@ func (c *cutter) splitCurved(b *beam, lo, hi station, start, move shape.Point) i
 			}
 		}
 		nextD := distance(next)
-		c.pieces = append(c.pieces, piece{(along + next) / 2, sign * (next - along), sign * (border - u), (d + nextD) / 2, sign * (nextD - d)})
+		c.pieces = append(c.pieces, piece{(along + next) / 2, sign * (next - along), sign * (border - u)})
+		c.courses = append(c.courses, course{(d + nextD) / 2, sign * (nextD - d)})
 		along, u, d = next, border, nextD
 	}
 	return first
@@ -169,7 +179,7 @@ func (c *cutter) integrate(row []float64, b *beam) {
 		for k, p := range c.pieces[e.start:e.end] {
 			mean := e.t + p.middle*e.rise
 			if b.isFan() {
-				depth, spread, excess := p.perspective()
+				depth, spread, excess := c.course(b, &e, k).perspective()
 				mean = depth * (1 - spread*spread) * (1 + spread*excess)
 			}
 			if b.curved { // see traceCurved
@@ -182,10 +192,10 @@ func (c *cutter) integrate(row []float64, b *beam) {
 
 // perspective describes a piece in fan beam. Its depth runs over depth·(1 ± spread),
 // and the mean of 1/depth along it is (1 + spread·excess)/depth.
-func (p piece) perspective() (depth, spread, excess float64) {
+func (c course) perspective() (depth, spread, excess float64) {
 	const almostOne = 1 - 1e-15
-	depth = max(p.depth, minLength*minLength)
-	spread = p.rise / (2 * depth)
+	depth = max(c.depth, minLength*minLength)
+	spread = c.rise / (2 * depth)
 	if s := spread * spread; s < 1e-4 {
 		return depth, spread, spread * (1.0/3 + s*(1.0/5+s*(1.0/7)))
 	}
@@ -196,8 +206,8 @@ func (p piece) perspective() (depth, spread, excess float64) {
 // fanShares returns how much the bin of a piece gains as the first and as the last
 // vertex of its edge sweep out area, up to the factor scale·stretch. In parallel beam
 // the two are length·(1 − middle) and length·middle.
-func (p piece) fanShares() (first, last float64) {
-	depth, spread, excess := p.perspective()
+func (p piece) fanShares(c course) (first, last float64) {
+	depth, spread, excess := c.perspective()
 	density := p.length / depth
 	whole := density * (1 + spread*excess)
 	last = whole*p.middle - density*p.length*excess/2

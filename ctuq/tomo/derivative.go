@@ -45,7 +45,7 @@ func (p *Projector) Jacobian(dst *Jacobian, view int, poly shape.Polygon, dx, dy
 		for k, pc := range c.pieces[e.start:e.end] {
 			first, last := pc.length*(1-pc.middle), pc.length*pc.middle
 			if b.isFan() {
-				first, last = pc.fanShares()
+				first, last = pc.fanShares(c.course(b, e, k))
 				first, last = first*b.stretch[e.bin+k], last*b.stretch[e.bin+k]
 			}
 			dst.Values[atFirst+k] += sweptFirst * first
@@ -137,7 +137,7 @@ func (c *cutter) pull(pulls []pull, b *beam, residual []float64) {
 		for k, pc := range c.pieces[e.start:e.end] {
 			first, last := pc.length*(1-pc.middle), pc.length*pc.middle
 			if b.isFan() {
-				first, last = pc.fanShares()
+				first, last = pc.fanShares(c.course(b, e, k))
 			}
 			r := residual[e.bin+k] * b.stretch[e.bin+k]
 			pulls[i].first += r * first
