@@ -59,7 +59,9 @@ func groupSeries(names []string) []*imageSeries {
 	for _, images := range groups {
 		all = append(all, splitSeries(images)...)
 	}
-	slices.SortFunc(all, func(a, b *imageSeries) int { return cmp.Or(len(b.images)-len(a.images), strings.Compare(a.Name, b.Name)) })
+	slices.SortFunc(all, func(a, b *imageSeries) int {
+		return cmp.Or(len(b.images)-len(a.images), strings.Compare(a.Name, b.Name))
+	})
 	return all
 }
 

@@ -104,7 +104,7 @@ func (r *Result) Estimate(quantity func(d Draw) float64) (Estimate, error) {
 		return unknown, errors.New("the quantity is nil; expected a func(d Draw) float64")
 	}
 	w := newWalk(r, 2*enough, min(enough, work/(len(r.boundaries())+1)))
-	if slices.ContainsFunc(w.items, func(it item) bool { return it.body == nil }) {
+	if !w.whole() {
 		return unknown, errors.New("the result has no draws; give LoadResult their file too")
 	}
 	values := make([]float64, w.sweeps)
@@ -133,23 +133,19 @@ type walk struct {
 	inclusions int
 	features   []Feature
 	pores      []Feature
-	inHost     []bool
 	known      map[[2]int][]float64 // the distances between pairs of items
 }
 
 func newWalk(r *Result, draws, sweeps int) *walk {
 	w := &walk{survey: newSurvey(r, draws, sweeps), inclusions: len(r.Inclusions), known: map[[2]int][]float64{}}
-	w.features, w.inHost = make([]Feature, len(w.items)), make([]bool, len(w.items))
-	for i := range w.items {
-		w.inHost[i] = w.root(i) == w.host
-	}
+	w.features = make([]Feature, len(w.items))
 	return w
 }
 
 var absentFeature = Feature{Depth: math.Inf(1), Gap: math.Inf(1)}
 
 func (w *walk) at(sweep int) Draw {
-	k, void := sweep%w.draws, 0.0
+	k := sweep % w.draws
 	w.pores = w.pores[:0]
 	for i := range w.items {
 		it := &w.items[i]
@@ -166,17 +162,11 @@ func (w *walk) at(sweep int) Draw {
 		if w.features[i] = f; it.Pore {
 			w.pores = append(w.pores, f)
 		}
-		if w.inHost[i] && it.Pore {
-			void += f.Area
-		}
-		if w.inHost[i] && it.parent >= 0 && w.items[it.parent].Pore && w.items[it.parent].present(sweep) {
-			void -= f.Area
-		}
 	}
 	d := Draw{Inclusions: w.features[:w.inclusions:w.inclusions], Candidates: w.features[w.inclusions:], Host: absentFeature, Pores: w.pores, Porosity: math.NaN()}
 	if w.host >= 0 {
 		d.Host, d.Candidates = w.features[w.host], w.features[w.inclusions:w.host:w.host]
-		d.Porosity = void / d.Host.Area
+		d.Porosity = w.porosity(sweep)
 	}
 	return d
 }

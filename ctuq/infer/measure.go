@@ -19,11 +19,18 @@ const (
 	sizeSteps = 64
 )
 
-// measure fills in the measures of every boundary, and the Sizes.
+// measure fills in the measures of every boundary, the Sizes, and the Porosity if there is none yet.
 func (r *Result) measure() {
 	s := newSurvey(r, measuredDraws, 0)
 	parallel.For(len(s.items), func(i int) { s.summarize(i, r.Level) })
 	r.Sizes = s.sizes(r.Level)
+	if r.Porosity == nil && r.Host != nil && s.whole() {
+		values := make([]float64, s.sweeps)
+		for k := range values {
+			values[k] = s.porosity(k)
+		}
+		r.Porosity = new(estimateOf(values, r.Level))
+	}
 }
 
 func exactly(v float64) Estimate { return Estimate{v, v, v} }

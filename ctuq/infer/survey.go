@@ -27,7 +27,8 @@ type item struct {
 	*Boundary
 	body    *outline.Body // nil if it has no usable curve or draws
 	offsets [][]float64
-	parent  int    // the index of the item around it, or −1
+	parent  int // the index of the item around it, or −1
+	inHost  bool
 	absent  []bool // by sweep; nil if it is always there
 
 	area, perimeter, largest, depth []float64
@@ -52,6 +53,9 @@ func newSurvey(r *Result, draws, sweeps int) *survey {
 		s.items[i] = item{Boundary: all[i], parent: r.parentOf(all[i]), absent: absences(all[i].Presence, s.sweeps, uint64(i))}
 		s.items[i].thin(s.draws)
 	})
+	for i := range s.items {
+		s.items[i].inHost = s.root(i) == s.host
+	}
 	grids := s.families()
 	// A host has many points, so its size and its width are separate tasks.
 	parallel.For(3*len(all), func(task int) {
@@ -254,4 +258,27 @@ func (s *survey) gap(i, sweep int) float64 {
 		}
 	}
 	return least
+}
+
+// whole reports whether every boundary has draws.
+func (s *survey) whole() bool {
+	return !slices.ContainsFunc(s.items, func(it item) bool { return it.body == nil })
+}
+
+// porosity returns the share of the host that pores take in a sweep, less the islands in them.
+func (s *survey) porosity(sweep int) float64 {
+	k, void := sweep%s.draws, 0.0
+	for i := range s.items {
+		it := &s.items[i]
+		if !it.inHost || !it.present(sweep) {
+			continue
+		}
+		if it.Pore {
+			void += it.area[k]
+		}
+		if it.parent >= 0 && s.items[it.parent].Pore && s.items[it.parent].present(sweep) {
+			void -= it.area[k]
+		}
+	}
+	return void / s.items[s.host].area[k]
 }

@@ -26,8 +26,8 @@ type Batch struct {
 	Format  data.Format
 	Options infer.Options
 
-	Folder     string // where the results go
-	SVG, Draws bool   // whether to save these beside each JSON
+	Folder string   // where the results go
+	Save   []string // the Kinds to save beside each JSON, by name
 
 	// With Shards above zero, only every Shards-th sinogram from number Shard on is
 	// fitted, and no summary is written.
@@ -108,12 +108,11 @@ func (b Batch) prepare(items []item) error {
 
 func (b Batch) outputs(it item) Outputs {
 	stem := filepath.Join(b.Folder, it.name)
-	o := Outputs{JSON: stem + ".json"}
-	if b.SVG {
-		o.SVG = stem + ".svg"
-	}
-	if b.Draws {
-		o.Draws = stem + ".draws.npz"
+	o := Outputs{}
+	for i, kind := range Kinds {
+		if i == 0 || slices.Contains(b.Save, kind.Name) {
+			o[kind.Name] = stem + kind.suffix
+		}
 	}
 	return o
 }
@@ -126,7 +125,7 @@ func (b Batch) fit(ctx context.Context, it item, scan *tomo.Scan) (result *infer
 	outputs, input := b.outputs(it), inputDigest(scan, b.Options)
 	old := readReceipt(b.Folder, it.name)
 	if old.covers(input, outputs) {
-		if result, err := data.LoadResult(outputs.JSON); err == nil {
+		if result, err := data.LoadResult(outputs["json"]); err == nil {
 			return result, true, nil
 		}
 	}

@@ -6,20 +6,43 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"ctuq/ctuq/data"
 	"ctuq/ctuq/figure"
 	"ctuq/ctuq/infer"
 	"ctuq/internal/atomicfile"
+	"ctuq/internal/parallel"
 )
 
-// Outputs names the files that one fit is saved to. An empty name is not written.
-type Outputs struct{ JSON, SVG, Draws string }
+// A Kind is one of the files that a fit can be saved to.
+type Kind struct {
+	Name   string // of its flag
+	Usage  string
+	suffix string // after an item's name, in a batch
+	save   func(path string, r *infer.Result) error
+}
+
+// Kinds lists them, and first the one that a batch always writes.
+var Kinds = []Kind{
+	{"json", "write the result to `FILE`", ".json", data.SaveResult},
+	{"svg", "write the figure to `FILE`", ".svg", saveSVG},
+	{"draws", "write the draws to `FILE.npz`", ".draws.npz", data.SaveDraws},
+	{"csv", "write every boundary's measures to `FILE.csv`", ".table.csv", data.SaveTable},
+	{"labels", "write an image of the inclusions' labels to `FILE.tif`", ".labels.tif", data.SaveLabels},
+	{"probability", "write each pixel's probability of lying in an inclusion to `FILE.tif`", ".probability.tif", data.SaveProbability},
+	{"geojson", "write the outlines to `FILE.geojson`", ".geojson", data.SaveGeoJSON},
+	{"rois", "write the outlines for ImageJ to `FILE.zip`", ".rois.zip", data.SaveROIs},
+}
+
+// Outputs holds the files that one fit is saved to, by the name of their Kind. An empty
+// path is not written.
+type Outputs map[string]string
 
 func (o Outputs) paths() []string {
 	var paths []string
-	for _, path := range []string{o.JSON, o.SVG, o.Draws} {
-		if path != "" {
+	for _, kind := range Kinds {
+		if path := o[kind.Name]; path != "" {
 			paths = append(paths, path)
 		}
 	}
@@ -66,22 +89,17 @@ func spare(output string, inputs []string) error {
 
 // Save writes each of the files, whole or not at all.
 func (o Outputs) Save(r *infer.Result) error {
-	drawn := make(chan error, 1)
-	go func() { // the draws are the bulk of it
-		var err error
-		if o.Draws != "" {
-			err = data.SaveDraws(o.Draws, r)
+	kinds := slices.DeleteFunc(slices.Clone(Kinds), func(kind Kind) bool { return o[kind.Name] == "" })
+	errs := make([]error, len(kinds))
+	save := func(i int) { errs[i] = kinds[i].save(o[kinds[i].Name], r) }
+	if paths := o.paths(); len(slices.Compact(slices.Sorted(slices.Values(paths)))) == len(paths) {
+		parallel.For(len(kinds), save)
+	} else {
+		for i := range kinds { // a pipe takes them in turn
+			save(i)
 		}
-		drawn <- err
-	}()
-	var jsonErr, svgErr error
-	if o.JSON != "" {
-		jsonErr = data.SaveResult(o.JSON, r)
 	}
-	if o.SVG != "" {
-		svgErr = saveSVG(o.SVG, r)
-	}
-	return errors.Join(jsonErr, svgErr, <-drawn)
+	return errors.Join(errs...)
 }
 
 func saveSVG(path string, r *infer.Result) error {

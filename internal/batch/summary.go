@@ -1,69 +1,64 @@
 package batch
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"ctuq/ctuq/infer"
 	"ctuq/internal/atomicfile"
+	"ctuq/internal/measures"
 )
 
-var (
-	itemColumns = []string{"file", "slice", "result", "status", "inclusions", "noise"}
-	// boundaryColumns are empty in the one row of a sinogram that has no boundary.
-	boundaryColumns = []string{
-		"inclusion",
-		"centroid_x", "centroid_x_lower", "centroid_x_upper", "centroid_y", "centroid_y_lower", "centroid_y_upper",
-		"area", "area_lower", "area_upper", "perimeter", "perimeter_lower", "perimeter_upper",
-		"attenuation", "attenuation_lower", "attenuation_upper", "ess", "rhat",
+// summaryRow returns the measures of one boundary of an item. Those of a result or a
+// boundary that is nil are left empty. Columns are added only at the end.
+func summaryRow(it item, r *infer.Result, name string, b *infer.Boundary, failure error) []measures.Measure {
+	unless := func(missing bool, list ...measures.Measure) []measures.Measure {
+		for i := 0; missing && i < len(list); i++ {
+			list[i].Value = nil
+		}
+		return list
 	}
-)
-
-// summaryRows returns a row for each of an item's boundaries, and at least one.
-func summaryRows(it item, r *infer.Result, failure error) [][]string {
-	slice, blank := "", make([]string, len(boundaryColumns))
-	if it.slice >= 0 {
-		slice = strconv.Itoa(it.slice)
-	}
+	failed, empty := r == nil, b == nil
+	r, b = cmp.Or(r, new(infer.Result)), cmp.Or(b, new(infer.Boundary))
+	status, message := measures.Status(r), strings.Join(r.Warnings, " | ")
 	if failure != nil {
-		return [][]string{slices.Concat([]string{text(it.file), slice, "", "failed", "", ""}, blank, []string{text(failure.Error())})}
+		status, message = "failed", failure.Error()
 	}
-	status := "ok"
-	if len(r.Warnings) > 0 {
-		status = "warning"
+	word := func(name, value string) measures.Measure { return measures.Measure{Name: name, Value: value} }
+	return slices.Concat(
+		unless(false, word("file", text(it.file))),
+		unless(it.slice < 0, word("slice", strconv.Itoa(it.slice))),
+		unless(failed, word("result", text(it.name+".json"))),
+		unless(false, word("status", status)),
+		unless(failed, word("inclusions", strconv.Itoa(len(r.Inclusions))), measures.Number("noise", r.Noise)),
+		unless(empty, append([]measures.Measure{word("inclusion", name)}, measures.Basic(b)...)...),
+		unless(false, word("message", text(message))),
+		unless(empty, measures.Census(b)...),
+		unless(r.Porosity == nil, measures.Interval("porosity", *cmp.Or(r.Porosity, new(infer.Estimate)))...),
+		unless(r.DetectionLimit == 0, measures.Number("detection_limit", r.DetectionLimit)),
+		unless(failed, word("candidates", strconv.Itoa(len(r.Candidates)))),
+	)
+}
+
+// summaryRows returns a row for each of an item's inclusions and for its host, and at least one.
+func summaryRows(it item, r *infer.Result, failure error) (rows [][]string) {
+	if failure != nil {
+		return [][]string{measures.Cells(summaryRow(it, nil, "", nil, failure))}
 	}
-	start := []string{text(it.file), slice, text(it.name + ".json"), status, strconv.Itoa(len(r.Inclusions)), number(r.Noise)}
-	message := []string{text(strings.Join(r.Warnings, " | "))}
-	var rows [][]string
-	for i, b := range r.Inclusions {
-		rows = append(rows, slices.Concat(start, boundaryCells(strconv.Itoa(i), b), message))
+	add := func(name string, b *infer.Boundary) {
+		rows = append(rows, measures.Cells(summaryRow(it, r, name, b, nil)))
 	}
-	if r.Host != nil {
-		rows = append(rows, slices.Concat(start, boundaryCells("host", *r.Host), message))
+	for i := range r.Inclusions {
+		add(strconv.Itoa(i), &r.Inclusions[i])
 	}
-	if rows == nil {
-		return [][]string{slices.Concat(start, blank, message)}
+	if r.Host != nil || rows == nil {
+		add("host", r.Host)
 	}
 	return rows
-}
-
-func boundaryCells(name string, b infer.Boundary) []string {
-	cells := []string{name}
-	for _, e := range []infer.Estimate{b.CentroidX, b.CentroidY, b.Area, b.Perimeter, b.Attenuation} {
-		cells = append(cells, number(e.Mean), number(e.Lower), number(e.Upper))
-	}
-	return append(cells, number(b.ESS), number(b.RHat))
-}
-
-func number(v float64) string {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return ""
-	}
-	return strconv.FormatFloat(v, 'g', 8, 64)
 }
 
 // text keeps a spreadsheet from taking a cell for a formula. Cells that could be
@@ -76,7 +71,7 @@ func text(cell string) string {
 }
 
 func writeSummary(path string, rows [][]string) error {
-	heading := slices.Concat(itemColumns, boundaryColumns, []string{"message"})
+	heading := measures.Names(summaryRow(item{}, nil, "", nil, nil))
 	return atomicfile.Write(path, func(w io.Writer) error {
 		return csv.NewWriter(w).WriteAll(append([][]string{heading}, rows...))
 	})

@@ -100,9 +100,6 @@ func Result(boundaries ...infer.Boundary) *infer.Result {
 		r.Detection.Probability = append(r.Detection.Probability, distuv.UnitNormal.CDF(5.2816*math.Pow(d/r.DetectionLimit, 1.5)-4))
 	}
 	r.Complete()
-	if porosity, err := r.Estimate(func(d infer.Draw) float64 { return d.Porosity }); err == nil {
-		r.Porosity = &porosity
-	}
 	return r
 }
 

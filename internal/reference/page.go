@@ -19,7 +19,7 @@ var topics = []struct {
 	files []string
 }{
 	{"Fitting", []string{"fit.go", "known.go"}},
-	{"Scans and files", []string{"scan.go", "load.go"}},
+	{"Scans and files", []string{"scan.go", "load.go", "export.go"}},
 	{"Shapes and their priors", []string{"shapes.go", "labels.go"}},
 	{"The paper's method", []string{"paper.go"}},
 	{"A model of one's own", []string{"model.go", "operator.go"}},

@@ -78,7 +78,7 @@ func TestFitFlags(t *testing.T) {
 		--convention astra --values intensity --flat f --dark 7 --keep-stripes --var v --slice -1 --slice-axis 0
 		--angle-column theta --shape 3x4,5 --type >u2 --header 6
 		--inside 2 --outside 0 --noise 0.1 --gamma 2.5 --sampler gibbs --free-center --level 0.9 --ess 50 --seed 8
-		--json a --svg b --draws c --out d --save draws,svg --shard 1/4`)); err != nil {
+		--json a --svg b --draws c --csv e --labels f --probability g --geojson h --rois i --out d --save draws,svg --shard 1/4`)); err != nil {
 		t.Fatal(err)
 	}
 	want := batch.Batch{
@@ -92,12 +92,12 @@ func TestFitFlags(t *testing.T) {
 			Inside: param.Known(2), Outside: param.Known(0), Noise: 0.1, Gamma: 2.5, Sampler: "gibbs", FreeCenter: true,
 			Level: 0.9, ESS: 50, Seed: 8,
 		},
-		Folder: "d", SVG: true, Draws: true, Shard: 1, Shards: 4,
+		Folder: "d", Save: []string{"draws", "svg"}, Shard: 1, Shards: 4,
 	}
 	if diff := cmp.Diff(want, got.Batch, cmp.AllowUnexported(param.Value{})); diff != "" {
 		t.Error(diff)
 	}
-	if want := (batch.Outputs{JSON: "a", SVG: "b", Draws: "c"}); got.outputs != want {
+	if want := (batch.Outputs{"json": "a", "svg": "b", "draws": "c", "csv": "e", "labels": "f", "probability": "g", "geojson": "h", "rois": "i"}); !cmp.Equal(got.outputs, want) {
 		t.Errorf("got %+v, want %+v", got.outputs, want)
 	}
 	manual, err := os.ReadFile("../../../docs/command-line.md")

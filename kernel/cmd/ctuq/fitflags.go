@@ -65,27 +65,28 @@ func (f *fitFlags) define(set *pflag.FlagSet) {
 	set.Func("ess", "the effective sample size `N` at which to stop (default 1000)", f.setESS)
 	set.Func("seed", "the number `N` that fixes the random draws (default 0)", f.setSeed)
 
-	set.StringVar(&f.outputs.JSON, "json", "", "write the result to `FILE`")
-	set.StringVar(&f.outputs.SVG, "svg", "", "write the figure to `FILE`")
-	set.StringVar(&f.outputs.Draws, "draws", "", "write the draws to `FILE.npz`")
+	f.outputs = batch.Outputs{}
+	for _, kind := range batch.Kinds {
+		set.Func(kind.Name, kind.Usage, func(path string) error { f.outputs[kind.Name] = path; return nil })
+	}
 
 	set.StringVar(&f.Folder, "out", "", "write a result for each sinogram, and summary.csv, to `FOLDER`")
-	set.Func("save", "with --out, save `svg,draws` or one of them beside each result", f.setSave)
+	set.Func("save", "with --out, save these `KINDS` beside each result, such as svg,draws,csv", f.setSave)
 	set.Func("shard", "with --out, do only part `K/N` of the work, counted from 0", f.setShard)
 }
 
 // check sees that the flags suit one fit, or else many.
 func (f *fitFlags) check(files []string) error {
 	switch {
-	case f.Folder != "" && f.outputs != batch.Outputs{}:
-		return errors.New("--json, --svg and --draws name one file each; with --out use --save svg,draws")
+	case f.Folder != "" && len(f.outputs) > 0:
+		return errors.New("--json, --svg and the like name one file each; with --out use --save svg,draws")
 	case f.Folder != "":
 		return nil
 	case len(files) > 1:
 		return errors.New("got " + strconv.Itoa(len(files)) + " files; to fit many, name a folder for the results with --out")
 	case f.Slices != "":
 		return errors.New("--slice " + f.Slices + " is a range; name a folder for the results with --out")
-	case f.SVG || f.Draws || f.Shards > 0:
+	case len(f.Save) > 0 || f.Shards > 0:
 		return errors.New("--save and --shard are for many fits; name a folder for the results with --out")
 	}
 	return nil
@@ -192,11 +193,15 @@ func (f *fitFlags) setSeed(text string) (err error) {
 }
 
 func (f *fitFlags) setSave(text string) error {
+	var names []string
+	for _, kind := range batch.Kinds[1:] {
+		names = append(names, kind.Name)
+	}
 	for kind := range strings.SplitSeq(text, ",") {
-		if err := expect(kind == "svg" || kind == "draws", "svg, draws or svg,draws"); err != nil {
+		if err := expect(slices.Contains(names, kind), "some of "+strings.Join(names, ",")); err != nil {
 			return err
 		}
-		f.SVG, f.Draws = f.SVG || kind == "svg", f.Draws || kind == "draws"
+		f.Save = append(f.Save, kind)
 	}
 	return nil
 }
