@@ -44,7 +44,7 @@ func (l *loader) listedAngles() (angles angleList, err error) {
 	case s.angles != nil:
 		angles, err = s.angles()
 	case s.table != nil:
-		angles = labelAngles(s.table, l.columnsAreViews())
+		angles, err = labelAngles(s.table, l.columnsAreViews())
 	default:
 		if a, ok := s.companion(anglesName); ok && (len(a.Axes()) == 1 || dangles(a)) {
 			angles, err = anglesIn(a)
@@ -69,15 +69,22 @@ func (l *loader) listedAngles() (angles angleList, err error) {
 var angleHeading = regexp.MustCompile(`(?i)angle|theta|θ|deg|°`)
 
 // labelAngles returns the labels of a table's views, unless they are times or a mere index.
-func labelAngles(t *table.Table, columnsAreViews bool) angleList {
+func labelAngles(t *table.Table, columnsAreViews bool) (angleList, error) {
 	labels, heading := t.RowLabels, t.LabelHeading
 	if columnsAreViews {
 		labels, heading = t.ColumnLabels, t.Heading
 	}
 	if len(labels) < 2 || labels[1]-labels[0] == 1 && !angleHeading.MatchString(heading) || table.NamesTimes(heading) {
-		return angleList{}
+		return angleList{}, nil
 	}
-	return angleList{values: labels, unit: table.AngleUnit(heading), origin: "the table's labels"}
+	if i := slices.IndexFunc(labels, func(v float64) bool { return !finite(v) }); i >= 0 && !columnsAreViews {
+		return angleList{}, errNoAngle(t.Line(i), i, labels[i])
+	}
+	return angleList{values: labels, unit: table.AngleUnit(heading), origin: "the table's labels"}, nil
+}
+
+func errNoAngle(line, i int, value float64) error {
+	return fmt.Errorf("line %d has %g, or nothing, for angle %d; expected a number", line, value, i+1)
 }
 
 func anglesIn(a array.Array) (angleList, error) {
@@ -146,7 +153,7 @@ func readAngleText(f *file, column string) (angleList, error) {
 		return angleList{}, err
 	}
 	if i := slices.IndexFunc(l.Values, func(v float64) bool { return !finite(v) }); i >= 0 {
-		return angleList{}, fmt.Errorf("line %d has %g, or nothing, for angle %d; expected a number", l.Lines[i], l.Values[i], i+1)
+		return angleList{}, errNoAngle(l.Lines[i], i, l.Values[i])
 	}
 	angles := angleList{values: l.Values, unit: table.AngleUnit(l.Heading)}
 	switch {

@@ -25,7 +25,7 @@ func (l *loader) sliceCone(scan *tomo.Scan, c cut) {
 	if beam != nil && l.AngleFile == "" && l.Angles == nil && !l.evenAngles() {
 		l.orientTurn(scan, c)
 	}
-	if rows, _ := l.source.rowAxis.Get(); beam == nil && rows == 1 && scan.Fan != (tomo.Fan{}) {
+	if beam == nil && l.source.rowAxis.Or(0) == 1 && scan.Fan != (tomo.Fan{}) {
 		beam = &cone{centre: float64(c.slices-1) / 2, rowHeight: 1}
 	}
 	if beam == nil || c.slices == 1 {

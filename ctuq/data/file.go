@@ -16,7 +16,7 @@ import (
 // or through gzip.
 const maxText = 2 << 30
 
-const gzipMagic = "\x1f\x8b"
+const gzipMagic = "\x1f\x8b\x08"
 
 // A file is the contents of an open file.
 type file struct {

@@ -121,6 +121,18 @@ func TestEveryFormatGivesTheSameReadings(t *testing.T) {
 	}
 }
 
+func TestTheFirstMAT73FilesSay70(t *testing.T) {
+	content := bytes.Replace(contentOf(t, "testdata/single/struct-73.mat"), []byte("7.3"), []byte("7.0"), 1)
+	if scan := mustLoad(t, saved(t, content), Format{Values: attenuation}); !slices.Equal(scan.Data, sample(0)) {
+		t.Errorf("got %v", scan.Data)
+	}
+}
+
+func TestColumnsSortedAsText(t *testing.T) {
+	scan := mustLoad(t, saved(t, []byte("bin1,bin10,bin2\n1,5,2\n2,7,1\n")), Format{Values: attenuation})
+	wantSaid(t, scan.Warnings, `"bin10" comes before "bin2"`)
+}
+
 func TestStacks(t *testing.T) {
 	for _, path := range samples(t, "stacks/*") {
 		if n, err := Slices(path); n != sampleSlices || err != nil {
@@ -130,6 +142,17 @@ func TestStacks(t *testing.T) {
 			if scan := mustLoad(t, path, Format{Values: attenuation, Slice: param.Known(index)}); !slices.Equal(scan.Data, sample(want)) {
 				t.Errorf("%s, slice %g: got %v", path, index, scan.Data)
 			}
+		}
+		order := []int{3, 0, 4, 9, 1}
+		LoadSlices(path, order, func(slice int, scan *tomo.Scan) bool {
+			if slice != order[0] || (slice == 9) != (scan.Err != nil) || scan.Err == nil && !slices.Equal(scan.Data, sample(slice)) {
+				t.Errorf("%s, slice %d of several: got %v, %v", path, slice, scan.Data, scan.Err)
+			}
+			order = order[1:]
+			return true
+		}, Format{Values: attenuation})
+		if len(order) > 0 {
+			t.Errorf("%s: the slices %v were not loaded", path, order)
 		}
 		_, err := Load(path)
 		wantError(t, err, path, "--slice 0 to 4")
@@ -303,6 +326,8 @@ func FuzzNPY(f *testing.F)  { fuzzSamples(f, "s*/*.npy*") }
 func FuzzNPZ(f *testing.F)  { fuzzSamples(f, "s*/*.npz") }
 func FuzzMAT(f *testing.F)  { fuzzSamples(f, "s*/*.mat") }
 func FuzzTIFF(f *testing.F) { fuzzSamples(f, "s*/*.tif") }
+func FuzzMRC(f *testing.F)  { fuzzSamples(f, "s*/*.mrc") }
+func FuzzHDF5(f *testing.F) { fuzzSamples(f, "s*/*.h5") }
 func FuzzPNG(f *testing.F)  { fuzzSamples(f, "s*/*.png") }
 func FuzzText(f *testing.F) {
 	fuzz(f, []byte("# scan\n1 2 3\n4 nan 6\n"), []byte("angle;a;b\r\n0;1,5;2\r\n10;\"3,5\";4\r\n"),

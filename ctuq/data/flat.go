@@ -118,7 +118,7 @@ func (l *loader) openField(path string, bins int) (*source, error) {
 			return &source{all: []array.Array{array.Of("", []int{bins}, values)}}, nil
 		}
 	}
-	return f.source(l.rawField(f))
+	return f.source(l.fieldFormat(f))
 }
 
 // meanFrame averages a field's frames. For a stack it takes the scan's own slice.

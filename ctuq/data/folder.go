@@ -15,7 +15,7 @@ import (
 	"ctuq/ctuq/param"
 )
 
-const maxFolderFiles = 200_000
+const maxFolderFiles, maxSeries = 200_000, 500
 
 var (
 	imageName     = regexp.MustCompile(`(?i)\.(tiff?|png|npy|mrc)(\.gz)?$`)
@@ -54,7 +54,9 @@ func openFolder(dir, log string, format Format) (*source, error) {
 		return nil, d.whyEmpty()
 	}
 	s := &source{path: dir, kind: "a folder of images", folder: d, fields: map[string]array.Array{}}
-	d.series = groupSeries(images)
+	if d.series = groupSeries(images); len(d.series) > maxSeries {
+		return nil, fmt.Errorf("the images' names form more than %d series; expected names that differ only in a number, as in proj_0001.tif", maxSeries)
+	}
 	for _, each := range d.series {
 		each.Array = d.stack(each.Name, each.images)
 		s.all = append(s.all, each.Array)
@@ -194,29 +196,35 @@ func (d *folder) fieldSeries(kind fieldKind, projections *imageSeries) []*imageS
 			return true
 		}
 		// In "dark_ref", dark is the word that counts.
-		return kind.name == flatField.name && s.says(darkField.words, projections) || projections != nil && d.belongsElsewhere(s, projections)
+		return kind.name == flatField.name && s.says(darkField.words, projections)
 	})
 }
 
-// belongsElsewhere reports whether a field's name starts more like that of another scan
-// in the folder than like that of the projections.
-func (d *folder) belongsElsewhere(field, projections *imageSeries) bool {
-	shared := func(s *imageSeries) int {
-		n := 0
-		for n < min(len(s.Name), len(field.Name)) && s.Name[n] == field.Name[n] {
-			n++
-		}
-		return strings.LastIndexAny(field.Name[:n], "_-/ .")
+// sharedStart returns how much of two names is the same, in whole words and numbers.
+func sharedStart(a, b string) int {
+	n := 0
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
 	}
-	return slices.ContainsFunc(d.scans(), func(s *imageSeries) bool { return s != field && shared(s) > shared(projections) })
+	return strings.LastIndexAny(a[:n], "_-/ .")
 }
 
-// field joins all of a field's images. It has no Name if there are none.
+// field joins a field's images, but for those whose names start more like another scan's
+// than like the projections'. It has no Name if there are none.
 func (d *folder) field(kind fieldKind, projections *imageSeries) array.Array {
 	var names []string
 	var images []frameFile
-	for _, s := range d.fieldSeries(kind, projections) {
-		names, images = append(names, s.Name), append(images, s.images...)
+	fields := d.fieldSeries(kind, projections)
+	scans := slices.DeleteFunc(d.scans(), func(s *imageSeries) bool { return projections == nil || s.marksField(projections) })
+	for _, s := range fields {
+		own := slices.DeleteFunc(slices.Clone(s.images), func(image frameFile) bool {
+			return slices.ContainsFunc(scans, func(scan *imageSeries) bool {
+				return sharedStart(image.name, scan.Name) > sharedStart(image.name, projections.Name)
+			})
+		})
+		if len(own) > 0 {
+			names, images = append(names, s.Name), append(images, own...)
+		}
 	}
 	if len(images) == 0 {
 		return array.Array{}
@@ -233,33 +241,30 @@ func (s *imageSeries) frames() int {
 
 // scans returns the series that may be a scan's projections.
 func (d *folder) scans() []*imageSeries {
-	// A series with fewer frames than this share of another's is no rival to it.
-	const minor = 0.25
-	most := func(all []*imageSeries) (n int) {
+	const (
+		minor    = 0.25 // a series with fewer frames than this share of another's is no rival to it
+		fewViews = 8
+	)
+	most := func(all []*imageSeries) (n float64) {
 		for _, s := range all {
-			n = max(n, s.frames())
+			n = max(n, float64(s.frames()))
 		}
 		return n
 	}
-	found := slices.Clone(d.series)
-	for _, unlikely := range []func(*imageSeries) bool{
-		func(s *imageSeries) bool { return s.says(derivedWord, nil) },
-		func(s *imageSeries) bool { return s.says(flatField.words, nil) || s.says(darkField.words, nil) },
-	} {
-		// Such words may be the sample's name, so they only decide against a series of like size.
-		if rest := slices.DeleteFunc(slices.Clone(found), unlikely); len(rest) > 0 && (most(rest) > 8 || float64(most(rest)) >= minor*float64(most(found))) {
-			found = rest
-		}
+	found := d.series
+	without := func(drop func(*imageSeries) bool) []*imageSeries { return slices.DeleteFunc(slices.Clone(found), drop) }
+	// Any of the telling words may be the sample's name, so none drops the only real scan.
+	if rest := without(func(s *imageSeries) bool { return s.says(derivedWord, nil) }); most(rest) >= min(fewViews, minor*most(found)) {
+		found = rest
 	}
-	least := minor * float64(most(found))
-	found = slices.DeleteFunc(found, func(s *imageSeries) bool { return float64(s.frames()) < least })
-	// One whose name is another's with "flat" or "dark" added is that one's field.
-	return slices.DeleteFunc(slices.Clone(found), func(s *imageSeries) bool {
-		return slices.ContainsFunc(found, func(other *imageSeries) bool {
-			marked := func(a, b *imageSeries) bool { return a.says(flatField.words, b) || a.says(darkField.words, b) }
-			return marked(s, other) && !marked(other, s)
-		})
-	})
+	least := min(fewViews, minor*most(found))
+	sizeable := without(func(s *imageSeries) bool { return float64(s.frames()) < least })
+	found = without(func(s *imageSeries) bool { return slices.ContainsFunc(sizeable, s.plainFieldOf) })
+	if rest := without(func(s *imageSeries) bool { return s.marksField(nil) }); most(rest) >= minor*most(found) {
+		found = rest
+	}
+	least = minor * most(found)
+	return without(func(s *imageSeries) bool { return float64(s.frames()) < least })
 }
 
 // chooseSeries picks the projections among a folder's images, by how their names start

@@ -39,7 +39,7 @@ func (f *file) kind() kind {
 		return kind{"TIFF", single(func(f *file) (array.Array, error) { return tiff.Read(f, f.Size()) })}
 	case f.startsWith("\x89PNG\r\n\x1a\n"):
 		return kind{"PNG", single(readPNG)}
-	case f.startsWith("MATLAB 7.3"):
+	case f.startsWith("MATLAB 7.3"), f.startsWith("MATLAB") && !matfile.Is(f.head) && hdf5.Is(f, f.Size()): // its first versions say 7.0
 		return kind{"MAT 7.3", listMAT73}
 	case matfile.Is(f.head) || f.startsWith("MATLAB 5.0 MAT-file"):
 		return kind{"MAT 5", listMAT5}
@@ -134,6 +134,9 @@ func listText(f *file, s *source) error {
 	s.all, s.table = []array.Array{array.Of("", []int{t.Rows, t.Columns}, t.Values)}, t
 	if t.ColumnLabels != nil {
 		s.note("the first row of numbers labels the columns, and is not read as data")
+	}
+	if first, second := t.Disorder(); first != "" {
+		s.warn("the columns were read in the file's order, but their headings do not count up: %.30q comes before %.30q; sort them if their numbers give the order", first, second)
 	}
 	if t.RowLabels != nil {
 		s.note("a column of numbers labels the rows, and is not read as data")

@@ -42,7 +42,7 @@ func (s *source) pickFrames(name string) (array.Array, error) {
 	frames = distinct(slices.Concat(filter(frames, func(a array.Array) bool { return detectorPath.MatchString(a.Name) }), frames))
 	switch readable := filter(frames, plausible); {
 	case len(frames) == 0:
-		return pick(s.all, name)
+		return s.pickAmongUnreadable(name)
 	case len(readable) == 0:
 		return array.Array{}, unreadable(frames[0])
 	case len(readable) > 1:
@@ -50,6 +50,24 @@ func (s *source) pickFrames(name string) (array.Array, error) {
 	default:
 		return readable[0], nil
 	}
+}
+
+var readingsName = regexp.MustCompile(`(?i)^(data|sino|proj|frames)`)
+
+// pickAmongUnreadable picks as in any file, but warns if it may have settled for a mask or
+// a preview because the readings cannot be had.
+func (s *source) pickAmongUnreadable(name string) (array.Array, error) {
+	chosen, err := pick(s.all, name)
+	if err != nil || name != "" || readingsName.MatchString(leafOf(chosen)) {
+		return chosen, err
+	}
+	for _, a := range s.all {
+		if a.Err != nil && mightBePlausible(a) && (a.Len() > chosen.Len() || readingsName.MatchString(leafOf(a))) {
+			s.warn("%q was read, but the scan may be %v; if not, choose the array with --var (Format.Var)", chosen.Name, unreadable(a))
+			break
+		}
+	}
+	return chosen, nil
 }
 
 // readLayout finds what Data Exchange or NeXus says of the chosen array.
@@ -174,11 +192,12 @@ func (s *source) nexusAngles() (angleList, error) {
 		if leaf == "value" { // of an NXpositioner
 			_, leaf = splitName(strings.TrimSuffix(parent, "/"))
 		}
-		return table.NamesAngles(leaf) && len(a.Axes()) == 1 && a.Len() == s.frames && moves(a)
+		return table.NamesAngles(leaf) && len(a.Axes()) == 1 && (a.Len() == s.frames || a.Len() == len(s.views)) && moves(a)
 	}
 	found, ok := s.nearest(
 		func(a array.Array) bool { return leafOf(a) == "rotation_angle" && (dangles(a) || a.Len() > 1) },
 		motor,
+		func(a array.Array) bool { return anglesName.MatchString(leafOf(a)) && a.Len() > 1 }, // too few, or too many
 		func(a array.Array) bool { return dangles(a) && table.NamesAngles(leafOf(a)) })
 	if !ok {
 		return angleList{}, nil

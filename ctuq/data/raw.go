@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -65,18 +66,20 @@ func (f Format) readRaw(in *file) (array.Array, error) {
 	return array.Layout{Shape: f.Shape, Type: t}.At("", in, int64(f.Header)), nil
 }
 
-// rawField returns the Format of a field's file. Beside a raw scan, one without a
-// signature is raw too, with as many frames as its size allows.
-func (f Format) rawField(in *file) Format {
-	t, err := parseType(f.Type)
-	if err != nil || in.kind().name != unknownKind {
+// fieldFormat returns the Format of a field's file. Beside a raw scan it is raw too, with
+// as many frames as its size allows, unless it has a signature. Low counts can pass for
+// text, so there the file's extension decides.
+func (l *loader) fieldFormat(in *file) Format {
+	t, err := parseType(l.Type)
+	kind, extension := in.kind().name, filepath.Ext(in.path)
+	if err != nil || kind != unknownKind && (kind != textKind || extension != filepath.Ext(l.source.path) && !rawName.MatchString(extension)) {
 		return Format{}
 	}
-	frame := f.Shape[1:]
-	if len(f.Shape) == 2 && int64(f.Shape[0]*f.Shape[1]*t.Size+f.Header) == in.Size() {
-		return f
+	frame := l.Shape[1:]
+	if l.source.folder != nil && len(l.Shape) == 2 {
+		frame = l.Shape
 	}
-	count, _ := array.Count(frame)
-	f.Shape = slices.Concat([]int{max(1, (int(in.Size())-f.Header)/(count*t.Size))}, frame)
-	return f
+	count, _ := array.Count(frame) // checked with the Format
+	frames := max(1, (int(in.Size())-l.Header)/(count*t.Size))
+	return Format{Shape: slices.Concat([]int{frames}, frame), Type: l.Type, Header: l.Header}
 }

@@ -116,18 +116,35 @@ func (s *imageSeries) words() []string {
 	return words
 }
 
-// says reports whether the series' name has a matching word that the other's, which may
-// be nil, has not. A sample may well be called white oak.
+// says reports whether the series' name has a matching word, other than in a phrase that
+// it shares with the other's, which may be nil. A sample may well be called white oak.
 func (s *imageSeries) says(word *regexp.Regexp, other *imageSeries) bool {
-	words := s.words()
+	words, others := s.words(), ""
 	if other != nil {
-		for _, w := range other.words() {
-			if i := slices.Index(words, w); i >= 0 {
-				words = slices.Delete(words, i, i+1)
-			}
+		others = " " + strings.Join(other.words(), " ") + " "
+	}
+	shared := func(i int) bool {
+		return i >= 0 && i+1 < len(words) && strings.Contains(others, " "+words[i]+" "+words[i+1]+" ")
+	}
+	for i, w := range words {
+		if word.MatchString(w) && !shared(i-1) && !shared(i) {
+			return true
 		}
 	}
-	return slices.ContainsFunc(words, word.MatchString)
+	return false
+}
+
+// marksField reports whether the series is named as a flat or dark field, beside the other.
+func (s *imageSeries) marksField(other *imageSeries) bool {
+	return s.says(flatField.words, other) || s.says(darkField.words, other)
+}
+
+// plainFieldOf reports whether the series' name adds nothing to the other's but what marks a field.
+func (s *imageSeries) plainFieldOf(other *imageSeries) bool {
+	others := other.words()
+	return s.marksField(other) && !other.marksField(s) && !slices.ContainsFunc(s.words(), func(w string) bool {
+		return !slices.Contains(others, w) && !flatField.words.MatchString(w) && !darkField.words.MatchString(w)
+	})
 }
 
 // counts returns the number in each image's name, or nil if they do not count in whole numbers.

@@ -58,7 +58,11 @@ func (l *loader) cut(views int) (cut, error) {
 			c.slices, array.Describe(s.Shape), c.slices-1)
 	}
 	if index < -float64(c.slices) || index >= float64(c.slices) {
-		return cut{}, fmt.Errorf("there is no slice %g; expected 0 to %d", index, c.slices-1)
+		err := fmt.Errorf("there is no slice %g; expected 0 to %d", index, c.slices-1)
+		if s.motions != nil { // the axis was a guess
+			err = fmt.Errorf("%w, or another --slice-axis in the %s stack", err, array.Describe(s.Shape))
+		}
+		return cut{}, err
 	}
 	c.index = (int(index) + c.slices) % c.slices
 	return c, nil

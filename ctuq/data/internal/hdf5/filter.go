@@ -144,18 +144,34 @@ func inflate(w *workspace, j job) []byte {
 	}
 }
 
-func expandZstd(w *workspace, j job) []byte { return w.decodeZstd(w.fresh(j.limit), j.data) }
+// expandZstd stops after the last byte that matters, unless a checksum follows.
+func expandZstd(w *workspace, j job) []byte {
+	out := w.fresh(j.limit)
+	var h zstd.Header
+	if h.Decode(j.data) != nil || h.HasCheckSum || h.FrameContentSize != uint64(j.limit) || h.WindowSize > uint64(j.limit) || j.to > j.limit*7/8 {
+		return w.decodeZstd(out, j.data)
+	}
+	sound(w.zstdDecoder().Reset(bytes.NewReader(j.data)))
+	_, err := io.ReadFull(w.zstd, out[:j.to])
+	sound(err)
+	sound(w.zstd.Reset(nil)) // which frees it for DecodeAll
+	return out
+}
 
 // decodeZstd returns the part of dst that it fills.
 func (w *workspace) decodeZstd(dst, data []byte) []byte {
-	var err error
-	if w.zstd == nil {
-		w.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
-		sound(err)
-	}
-	dst, err = w.zstd.DecodeAll(data, dst[:0:len(dst)])
+	dst, err := w.zstdDecoder().DecodeAll(data, dst[:0:len(dst)])
 	sound(err)
 	return dst
+}
+
+func (w *workspace) zstdDecoder() *zstd.Decoder {
+	if w.zstd == nil {
+		var err error
+		w.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderLowmem(false))
+		sound(err)
+	}
+	return w.zstd
 }
 
 // unshuffle gathers each element's bytes, which were sorted by their place in it.

@@ -45,42 +45,57 @@ def assert_same(answer, want, where):
     want = np.asarray(want)
     if want.dtype.kind in "OSU":
         texts = [t.encode(errors="surrogateescape") if isinstance(t, str) else t for t in want.ravel().tolist()]
-        assert (answer["Texts"] or []) == [t.split(b"\0")[0].rstrip(b" ").decode(errors="replace") for t in texts], where
+        assert (answer["Texts"] or []) == [t.split(b"\0")[0].rstrip(b" ").decode(errors="replace") for t in texts], (
+            where
+        )
     else:
         got = np.frombuffer(base64.b64decode(answer["Values"] or ""), "<f8")
         np.testing.assert_array_equal(got, want.astype(float).ravel(), err_msg=str(where))
 
 
 def readable(item):
-    return item.shape is not None and (item.dtype.kind in "iufb" or h5py.check_string_dtype(item.dtype))
+    text = item.get_type().get_class() == h5py.h5t.STRING
+    return item.shape is not None and (item.dtype.kind in "iufb" or text)
+
+
+def value(holder, key):
+    """None for text in a heap that is smaller than those HDF5 writes, which it refuses."""
+    try:
+        return holder[key]
+    except OSError as error:
+        assert "global heap" in str(error)
+        return None
+
+
+def reference(file):
+    try:
+        return h5py.File(file)
+    except OSError:  # HDF5 refuses a file that its writer never closed; the samples have it in two versions
+        return h5py.File(str(file).replace("_latest", "_earliest"))
 
 
 def compare(ask, file):
     """Compare every dataset, some boxes of each, and every attribute. Return how many there were."""
     rng, listed, compared = np.random.default_rng(1), ask(file), 0
     assert not listed["Error"], file
-    with h5py.File(file) as f:
+    with reference(file) as f:
         paths = ["/"]
         f.visit(lambda name: paths.append("/" + name))
         for path in paths:
             item = f[path]
             for name in item.attrs:
-                answer = ask(file, path, attribute=name)
-                try:
-                    want = item.attrs[name] if readable(item.attrs.get_id(name)) else None
-                except OSError:  # HDF5 refuses a heap that is smaller than those it writes
-                    continue
-                if want is not None:
-                    assert_same(answer, want, (file, path, name))
+                if readable(item.attrs.get_id(name)) and (want := value(item.attrs, name)) is not None:
+                    assert_same(ask(file, path, attribute=name), want, (file, path, name))
                     compared += 1
             if not isinstance(item, h5py.Dataset):
                 continue
             assert path in listed["Paths"], file
             answer = ask(file, path)
-            if not readable(item):
+            if not readable(item.id):
                 assert item.shape is None or "not real numbers" in answer["Error"], (file, path)
                 continue
-            want = item[()]
+            if (want := value(item, ())) is None:
+                continue
             assert_same(answer, want, (file, path))
             assert tuple(answer["Shape"] or ()) == item.shape
             compared += 1
@@ -100,6 +115,7 @@ def readings(*shape, dtype="u2"):
 
 def test_files_of_other_programs(ask, need):
     files = [file for file in sorted(need.data("hdf5").rglob("*.*")) if h5py.is_hdf5(file)]
+    assert len(files) == 68
     assert sum(compare(ask, file) for file in files) > 3000
 
 
@@ -129,7 +145,9 @@ def test_chunk_indexes(ask, tmp_path, version):
                 sparse = f.create_dataset(f"{limit} {name} sparse", (70, 90), "f4", fillvalue=-1.5, **options)
                 sparse[3, 4:9], sparse[66:, 80] = 1, 2
         # An extensible array's blocks have pages from about 130,000 chunks on.
-        long = f.create_dataset("long", (140_000 if version == "latest" else 5000,), "u1", chunks=(1,), maxshape=(None,))
+        long = f.create_dataset(
+            "long", (140_000 if version == "latest" else 5000,), "u1", chunks=(1,), maxshape=(None,)
+        )
         long[::997] = 5
         f.create_dataset("unwritten", (4, 5), "i2", fillvalue=9)
     assert compare(ask, tmp_path / "a.h5") == 4 * len(limits) + 2

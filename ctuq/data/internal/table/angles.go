@@ -118,7 +118,7 @@ func (g log) titled(wanted func(string) bool) bool {
 func (g log) indexesAngles(second List) bool {
 	switch {
 	case len(g.headings) != 2:
-		return true // two rows
+		return len(g.headings) >= len(second.Values) // they are two rows
 	case NamesTimes(g.headings[1]) || NamesAngles(g.headings[0]):
 		return false
 	case g.headings[1] != "" && countWord.MatchString(g.headings[0]):

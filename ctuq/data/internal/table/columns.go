@@ -37,6 +37,14 @@ func (d dialect) words(text string, width int) []string {
 	return cells
 }
 
+// areUnits reports whether cells are as short as units, and have no digits.
+func areUnits(cells []string) bool {
+	const longest = len("[degrees]")
+	return !slices.ContainsFunc(cells, func(cell string) bool {
+		return len(cell) > longest || hasDigit(cell) || angleWord.MatchString(cell)
+	})
+}
+
 // readLog returns the columns of a text, in the dialect that gives it headings and the
 // most numbers. Of several lines that could be the headings, it prefers one that
 // has a wanted cell.
@@ -47,13 +55,17 @@ func readLog(lines, comments []line, wanted func(string) bool) log {
 	best, bestScore, start := log{dialect: detect(lines)}, 0, 0
 	for _, d := range dialects {
 		width, numbers, last := d.usualWidth(lines)
+		padded := 0 // the width with the columns that are empty
+		if i := slices.IndexFunc(lines, func(l line) bool { return l.number == last }); i >= 0 {
+			padded = len(d.split(nil, lines[i].text))
+		}
 		var headings []string
 		at := 0
 		for i, l := range head {
 			cells := d.words(l.text, width)
 			switch {
-			case len(cells) != width || width < 2 || l.number > last:
-			case headings != nil && head[i-1].number == at && slices.ContainsFunc(headings, wanted) && slices.ContainsFunc(cells, unitCell.MatchString):
+			case len(cells) < width || len(cells) > max(width, padded) || len(cells) < 2 || l.number > last:
+			case headings != nil && head[i-1].number == at && slices.ContainsFunc(headings, wanted) && len(cells) == len(headings) && areUnits(cells):
 				for j := range cells { // a line of units
 					headings[j] += " " + cells[j]
 				}

@@ -12,6 +12,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"ctuq/ctuq/internal/array"
 )
@@ -143,6 +144,29 @@ func (d dialect) ordered(cells []string) bool {
 		}
 	}
 	return slices.IsSorted(rising) || slices.IsSorted(falling)
+}
+
+// Line returns the number of a row's line.
+func (t *Table) Line(row int) int { return t.lines[len(t.lines)-t.Rows+row] }
+
+var numberedHeading = regexp.MustCompile(`^(\D+)(\d{1,9})$`)
+
+// Disorder returns two neighbouring headings whose numbers fall, if all the headings are
+// one word and a number. Otherwise they are empty.
+func (t *Table) Disorder() (first, second string) {
+	word, previous := "", 0
+	for j, heading := range t.headings {
+		m := numberedHeading.FindStringSubmatch(heading)
+		if m == nil || j > 0 && m[1] != word {
+			return "", ""
+		}
+		n, _ := strconv.Atoi(m[2]) // it has the form
+		if n < previous && first == "" {
+			first, second = t.headings[j-1], heading
+		}
+		word, previous = m[1], n
+	}
+	return first, second
 }
 
 func (t *Table) column(j int) []float64 {
