@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -14,6 +15,7 @@ import (
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
+	"ctuq/internal/handmade"
 )
 
 // These files are of format 1, which every later version must read. They never change.
@@ -125,9 +127,18 @@ func TestBadResults(t *testing.T) {
 
 func FuzzResult(f *testing.F) {
 	f.Add(contentOf(f, storedJSON))
+	nested := handmade.Result(handmade.Boundary(handmade.Disc(0, 0, 0.3), 4, 2, 0.01), handmade.Solid(handmade.Boundary(handmade.Disc(0, 0, 0.1), 3, 2, 0.01), 1, 0))
+	nested.Host, nested.Sizes = nil, infer.Sizes{}
+	nested.Rivals = []infer.Rival{{Share: 0.5, Shapes: []shape.Inclusion{{Outline: handmade.Disc(0, 0, 0.2).Polygon(3)}}}}
+	seed, _ := json.Marshal(storeResult(nested))
+	f.Add(seed)
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if r, err := decodeResult(content); err == nil {
 			r.Complete()
+			_, _ = r.LabelMap(16)
+			if image, err := r.ProbabilityMap(16); err == nil && slices.ContainsFunc(image.Values, func(p float64) bool { return !(p >= 0 && p <= 1) }) {
+				t.Errorf("the probabilities are %v", image.Values)
+			}
 			if _, err := json.Marshal(storeResult(r)); err != nil || r.String() == "" {
 				t.Errorf("cannot save or show what was read: %v", err)
 			}

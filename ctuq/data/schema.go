@@ -167,6 +167,9 @@ func checkStored(r *infer.Result) error {
 		return errors.New("the lists of sizes or of detection differ in length")
 	}
 	for _, rival := range r.Rivals {
+		if !(rival.Share >= 0 && rival.Share <= 1) {
+			return fmt.Errorf("a rival's share is %v", rival.Share)
+		}
 		for _, s := range rival.Shapes {
 			if len(s.Outline.X) != len(s.Outline.Y) {
 				return errors.New("a rival's x and y differ in length")

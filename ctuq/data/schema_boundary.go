@@ -106,6 +106,8 @@ func checkBoundary(b *infer.Boundary, inclusions int) error {
 		return errors.New("a boundary's theta, mean and bands differ in length or are missing")
 	case n == 1 || n == 2 || !agree(n, c.Inner, c.Outer, c.Y, c.NormalX, c.NormalY, c.Lower, c.Upper):
 		return errors.New("an outline's points, normals and bands differ in length or are missing")
+	case !(b.Presence >= 0 && b.Presence <= 1):
+		return fmt.Errorf("a boundary's presence is %v", b.Presence)
 	case b.Parent >= inclusions:
 		return fmt.Errorf("a boundary's parent is inclusion %d, and there are %d", b.Parent, inclusions)
 	}
