@@ -146,6 +146,9 @@ func deviationPanel(b banded, truth []float64) *panel {
 	if truth != nil {
 		p.add(curve{x, closed(truth), truthStyle})
 	}
+	if reach := max(slices.Max(b.upper), -slices.Min(b.lower)); reach > 0 && finite(reach) {
+		p.y.step = roundStep(reach / 2) // or a low panel may have no tick but 0
+	}
 	p.colors = 1
 	return p
 }

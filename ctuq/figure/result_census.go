@@ -2,7 +2,8 @@ package figure
 
 import (
 	"fmt"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"ctuq/ctuq/infer"
 )
@@ -59,15 +60,14 @@ func detectionPanel(d infer.Detection) (*panel, error) {
 	}
 	p := newPanel("diameter of a round, empty pore", "probability that it is found")
 	p.title, p.y.from, p.y.to, p.colors = "Detection", 0, 1.03, 1
-	const rate, certain = 0.9, 0.9999
-	n := len(d.Diameter)
-	if i := slices.IndexFunc(d.Probability, func(p float64) bool { return p > certain }); i > 0 {
-		n = min(n, i+2) // the rest is flat
+	const rate, certain, points = 0.9, 0.9999, 100
+	last := d.Limit(certain) // the rest is flat
+	if !(last > d.Diameter[0]) {
+		last = d.Diameter[len(d.Diameter)-1]
 	}
-	p.line(d.Diameter[:n], d.Probability[:n], solid(blue, lineWidth), "")
-	if i := slices.IndexFunc(d.Probability, func(p float64) bool { return p >= rate }); i > 0 {
-		t := (rate - d.Probability[i-1]) / (d.Probability[i] - d.Probability[i-1])
-		limit := d.Diameter[i-1] + t*(d.Diameter[i]-d.Diameter[i-1])
+	x := floats.Span(make([]float64, points), d.Diameter[0], last)
+	p.line(x, tabulate(points, func(i int) float64 { return d.At(x[i]) }), solid(blue, lineWidth), "")
+	if limit := d.Limit(rate); finite(limit) {
 		p.line([]float64{d.Diameter[0], limit, limit}, []float64{rate, rate, 0}, solid(grey, 1).dash(dashed), fmt.Sprintf("9 times in 10 from %.2g", limit))
 	}
 	return p, nil

@@ -232,6 +232,9 @@ func TestTextOfACensus(t *testing.T) {
 		t.Errorf("the text has %d lines, and the whole table %d", lines, len(r.Table()))
 	}
 	wantNear(t, "detection at the limit", r.Detection.At(r.DetectionLimit), 0.9, 1e-4)
+	coarse := infer.Detection{Diameter: []float64{1, 3}, Probability: []float64{0.5, 0.97725}}
+	wantNear(t, "detection half-way to two standard deviations", coarse.At(2), 0.84134, 1e-4)
+	wantNear(t, "its diameter", coarse.Limit(0.84134), 2, 1e-4)
 }
 
 func TestMeasuresDoNotDependOnThreads(t *testing.T) {

@@ -53,10 +53,6 @@ type Sizes struct {
 	Others   []Estimate // that of the other inclusions
 }
 
-// Detection is the probability that a round, empty pore is found, for each of some
-// ascending diameters.
-type Detection struct{ Diameter, Probability []float64 }
-
 // The values of Boundary.Parent that are no index.
 const (
 	InHost   = -1 // it lies directly in the host

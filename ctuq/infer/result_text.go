@@ -3,7 +3,6 @@ package infer
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -120,39 +119,3 @@ func (s Sizes) String() string {
 	return strings.Join(lines, "\n")
 }
 
-// At returns the probability that a pore of the given diameter is found. It is NaN
-// if nothing is known of that.
-func (d Detection) At(diameter float64) float64 {
-	n := len(d.Diameter)
-	if n == 0 || len(d.Probability) != n || math.IsNaN(diameter) {
-		return math.NaN()
-	}
-	i, _ := slices.BinarySearch(d.Diameter, diameter)
-	if i == n {
-		return d.Probability[n-1]
-	}
-	from, below := 0.0, 0.0
-	if i > 0 {
-		from, below = d.Diameter[i-1], d.Probability[i-1]
-	}
-	if diameter <= from {
-		return below
-	}
-	return below + (d.Probability[i]-below)*(diameter-from)/(d.Diameter[i]-from)
-}
-
-// String gives the diameters from which a pore is found at some rates.
-func (d Detection) String() string {
-	var parts []string
-	for _, rate := range []float64{0.5, 0.9, 0.99} {
-		i := slices.IndexFunc(d.Probability, func(p float64) bool { return p >= rate })
-		if i > 0 && i < len(d.Diameter) {
-			t := (rate - d.Probability[i-1]) / (d.Probability[i] - d.Probability[i-1])
-			parts = append(parts, fmt.Sprintf("%g%% of the time from a diameter of %.2g", 100*rate, d.Diameter[i-1]+t*(d.Diameter[i]-d.Diameter[i-1])))
-		}
-	}
-	if parts == nil {
-		return "no probability of detection: there is no material to hold a pore"
-	}
-	return "a round, empty pore is found " + strings.Join(parts, ", ")
-}
