@@ -118,4 +118,3 @@ func (s Sizes) String() string {
 	}
 	return strings.Join(lines, "\n")
 }
-
