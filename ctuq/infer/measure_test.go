@@ -100,6 +100,15 @@ func TestRoughDrawsAgreeWithTheirPolygons(t *testing.T) {
 	}
 }
 
+func TestDrawsHaveTheAreaOfTheTable(t *testing.T) {
+	b := handmade.Boundary(handmade.Disc(0, 0, 0.01), 24, 100, 0.002)
+	for _, draw := range slices.Concat(b.Curve.Draws...) {
+		floats.ScaleTo(draw, draw[0], b.Curve.NormalX) // the disc moved along x, to first order
+	}
+	got, _ := handmade.Result(b).Estimate(func(d infer.Draw) float64 { return d.Inclusions[0].Area })
+	wantNear(t, "the area of a disc that moves", got.Mean, math.Pi*1e-4, 1e-7)
+}
+
 func TestEveryNearestNeighbourIsFound(t *testing.T) {
 	r := handmade.Foam(300, 40)
 	all := slices.Concat(r.Inclusions, r.Candidates)

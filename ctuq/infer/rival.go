@@ -30,9 +30,10 @@ func (r *Result) rivalResult(rival Rival) *Result {
 			slices.Reverse(p.X)
 			slices.Reverse(p.Y)
 		}
+		area, _ := outline.Size(p)
 		other.Inclusions = append(other.Inclusions, Boundary{
 			Curve:    Curve{X: p.X, Y: p.Y, NormalX: zeros, NormalY: zeros, Draws: [][][]float64{{zeros}}},
-			Presence: 1, Area: exactly(p.Area()), Attenuation: exactly(s.Attenuation),
+			Presence: 1, Area: exactly(area), Attenuation: exactly(s.Attenuation),
 		})
 	}
 	slices.SortStableFunc(other.Inclusions, func(a, b Boundary) int { return cmp.Compare(b.Area.Mean, a.Area.Mean) })

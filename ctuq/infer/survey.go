@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/outline"
 	"ctuq/ctuq/shape"
 	"ctuq/internal/parallel"
@@ -150,6 +152,12 @@ func (it *item) size() {
 		p = it.body.Moved(p, draw)
 		it.area[k], it.perimeter[k] = outline.Size(p)
 		it.area[k] = max(it.area[k], 0)
+	}
+	// Offsets leave out a draw's movement along the curve, which swells a small pore by a
+	// fraction of its interval. The Area has that right, and is of all the draws.
+	if ratio := it.Area.Mean * float64(len(it.area)) / floats.Sum(it.area); ratio > 0 && !math.IsInf(ratio, 1) {
+		floats.Scale(ratio, it.area)
+		floats.Scale(math.Sqrt(ratio), it.perimeter)
 	}
 }
 
