@@ -1,10 +1,9 @@
 """One slice, and many, of a large chunked HDF5 stack, beside h5py."""
 
-import json
+import resource
 import shutil
 import statistics
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +18,11 @@ MANY = 16
 
 # h5py's part of what Load does: the slice and its flat field, as line integrals.
 PEER = """
-import json, sys, time, h5py, hdf5plugin, numpy
-start, row = time.perf_counter(), int(sys.argv[2])
+import sys, time, h5py, hdf5plugin, numpy
+start, row = time.process_time(), int(sys.argv[2])
 with h5py.File(sys.argv[1]) as f:
     values = numpy.log(f["exchange/data_white"][:, row].mean(0) / f["exchange/data"][:, row])
-print(json.dumps({"Seconds": time.perf_counter() - start, "Sum": values.sum()}))
+print(time.process_time() - start, values.sum())
 """
 
 
@@ -45,19 +44,23 @@ def write(path: Path, shape: tuple[int, int, int], chunks: tuple[int, int, int],
                 data.id.write_direct_chunk((later, *place), chunk, mask)
 
 
-def median(run: Callable[[], str], repeats: int) -> tuple[float, float]:
-    """The time that a program reports, and the sum of its readings."""
-    runs = [json.loads(run()) for _ in range(repeats)]
-    return statistics.median(run["Seconds"] for run in runs), runs[0]["Sum"]
+def load(probe: Path, path: Path, row: int, count: int) -> tuple[float, float]:
+    """The processor time of ctuq's whole process, and the sum of the first slice."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    total = float(output(probe, path, row, count))
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, total
 
 
 def compare(bench: Bench, probe: Path, path: Path, row: int) -> list[str]:
-    repeats = bench.budget(3)
-    theirs, want = median(lambda: output(sys.executable, "-c", PEER, path, row), repeats)
-    ours, got = median(lambda: output(probe, path, row, 1), repeats)
+    runs = [
+        (*map(float, output(sys.executable, "-c", PEER, path, row).split()), *load(probe, path, row, 1))
+        for _ in range(bench.budget(3))
+    ]
+    theirs, want, ours, got = (statistics.median(column) for column in zip(*runs, strict=True))
     if abs(got - want) > 1e-6 * abs(want):
         raise Failed(f"the slice adds up to {got}, but to {want} in h5py")
-    many, _ = median(lambda: output(probe, path, row, MANY), 1)
+    many, _ = load(probe, path, row, MANY)
     memory = bench.cost(probe, path, row, 1, repeats=1).memory
     return [duration(ours), duration(theirs), times(ours / theirs), f"{number(memory / 2**20)} MiB", duration(many)]
 

@@ -1,5 +1,4 @@
-// Slices loads slices of a stack, and prints as JSON how long that took and what the
-// first adds up to.
+// Slices loads slices of a stack, and prints what the first adds up to.
 //
 //	slices FILE FIRST COUNT
 package main
@@ -9,7 +8,6 @@ import (
 	"log"
 	"os"
 	"strconv"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,7 +24,7 @@ func main() {
 	for i := range indices {
 		indices[i] = first + i
 	}
-	start, sum := time.Now(), 0.0
+	sum := 0.0
 	data.LoadSlices(os.Args[1], indices, func(slice int, scan *tomo.Scan) bool {
 		if scan.Err != nil {
 			log.Fatal(scan.Err)
@@ -36,7 +34,7 @@ func main() {
 		}
 		return true
 	}, data.Format{KeepStripes: true})
-	fmt.Printf("{\"Seconds\": %g, \"Sum\": %g}\n", time.Since(start).Seconds(), sum)
+	fmt.Println(sum)
 }
 
 func number(text string) int {
