@@ -81,6 +81,7 @@ func (c *compilation) compile() (e *execution, err error) {
 			return 0
 		},
 		Audit:        func(function ast.Node) rt.Audit { return c.auditOf(function, storage) },
+		Watch:        c.ledger.watch,
 		CalledOnCopy: c.calledOnCopy,
 	})
 	if err != nil {

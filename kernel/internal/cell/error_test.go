@@ -53,6 +53,7 @@ func TestHints(t *testing.T) {
 		"Disc{}.Aera()":               "did you mean Area?",
 		"Disc{}.shape":                "it has Radius, Area",
 		"sqrt(2)":                     "did you mean math.Sqrt?",
+		"files := !whoami":            "a shell command is a line of its own",
 		"True":                        "did you mean true?",
 		"heap.Init(nil)":              `add import "container/heap"`,
 		"zzz = 1":                     "made with :=",

@@ -1,7 +1,6 @@
 package cell
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/constant"
@@ -29,21 +28,24 @@ func (c *compilation) habitHints() (hints []string) {
 			roots = append(roots, d.decl)
 		}
 	}
+	given := map[string]bool{} // a line gets one of each kind
+	add := func(node ast.Node, kind, hint string) {
+		if hint == "" || len(hints) == maxHints {
+			return
+		}
+		if site := c.site(node.Pos()); !given[fmt.Sprint(kind, site.Line)] {
+			given[fmt.Sprint(kind, site.Line)], hints = true, append(hints, site.String()+": "+hint)
+		}
+	}
 	for _, root := range roots {
-		lines := map[int]bool{}
 		ast.PreorderStack(root, nil, func(node ast.Node, path []ast.Node) bool {
-			var hint string
 			switch node := node.(type) {
 			case *ast.BinaryExpr:
-				hint = cmp.Or(c.caretHint(node, root), c.quotientHint(node, path))
+				add(node, "caret", c.caretHint(node, root))
+				add(node, "quotient", c.quotientHint(node, path))
 			case *ast.CallExpr:
-				hint = cmp.Or(c.printHint(node), c.matrixHint(node))
-			}
-			if hint == "" {
-				return true
-			}
-			if site := c.site(node.Pos()); !lines[site.Line] && len(hints) < maxHints {
-				lines[site.Line], hints = true, append(hints, site.String()+": "+hint)
+				add(node, "print", c.printHint(node))
+				add(node, "matrix", c.matrixHint(node))
 			}
 			return true
 		})
@@ -242,11 +244,11 @@ func (c *compilation) printHint(call *ast.CallExpr) string {
 	return ""
 }
 
-// matrixHint looks for a matrix that is passed by value to a function that takes anything,
-// and will not know it for one.
+// matrixHint looks for a matrix that is printed by value, which shows its fields. Where a
+// matrix is required, the checker refuses such a value.
 func (c *compilation) matrixHint(call *ast.CallExpr) string {
 	callee, _ := typeutil.Callee(c.info, call).(*types.Func)
-	if !isFrom(callee, "fmt") && !isFrom(callee, vocabularyPath) && !isCallOf(call, showName) {
+	if !isFrom(callee, "fmt") && !isFrom(callee, "log") {
 		return ""
 	}
 	for i, arg := range call.Args {
@@ -256,7 +258,7 @@ func (c *compilation) matrixHint(call *ast.CallExpr) string {
 		}
 		matrix := t.Obj().Pkg().Scope().Lookup("Matrix").Type()
 		if !types.AssignableTo(t, matrix) && types.AssignableTo(types.NewPointer(t), matrix) {
-			return fmt.Sprintf("a mat.%s is a matrix only by its address: write %s", t.Obj().Name(), c.addressOf(arg))
+			return fmt.Sprintf("this prints the fields of a mat.%s; for the matrix write mat.Formatted(%s)", t.Obj().Name(), c.addressOf(arg))
 		}
 	}
 	return ""

@@ -145,6 +145,14 @@ func (c *compilation) undefinedHint(name string, pos token.Pos) string {
 	if meant, ok := foreignNames[name]; ok {
 		return "did you mean " + meant + "?"
 	}
+	hint := c.nameHint(name, pos)
+	if hint == "" && strings.HasSuffix(c.cell.code[:c.cell.offset(pos)], "!") {
+		return `! means "not" here; a shell command is a line of its own, outside all braces`
+	}
+	return hint
+}
+
+func (c *compilation) nameHint(name string, pos token.Pos) string {
 	for _, path := range stdlib.Packages() {
 		if packageName(path) == name && commonPackages()[name] == "" && strings.HasPrefix(c.cell.code[c.cell.offset(pos):], name+".") {
 			return fmt.Sprintf("add import %q", path)

@@ -141,6 +141,14 @@ func runAgain(cells []string) string {
 	return "run " + strings.Join(cells[:last], ", ") + " and " + cells[last] + " again"
 }
 
+// watch implements that of [lower.Unit].
+func (l *ledger) watch(name string) func() rt.Audit {
+	return func() rt.Audit {
+		then, _ := l.lookup(name)
+		return (&basis{ledger: l, serial: then.serial, premises: []premise{{name, then.meaning}}}).audit
+	}
+}
+
 // calledOnCopy implements that of [lower.Unit].
 func (c *compilation) calledOnCopy(method *types.Func) rt.Audit {
 	name, cell := methodName(method), c.cell.name
@@ -212,12 +220,15 @@ func (c *compilation) meaningOf(obj types.Object) meaning {
 	return meaning{kind: kindVar, key: key}
 }
 
-// variableMeaning counts misfit := func(...) {...} as a function's declaration.
+// variableMeaning counts the definition of a variable that holds a function, such as
+// misfit := newMisfit(0.1), as that function's declaration.
 func (c *compilation) variableMeaning(v *variable) meaning {
 	m := c.meaningOf(v.Var)
-	if literal, ok := v.value.(*ast.FuncLit); ok {
-		m.text = c.digest(literal)
-	} else if v.value != nil {
+	if _, isFunction := v.Type().Underlying().(*types.Signature); !isFunction || v.value == nil {
+		return m
+	}
+	m.text = c.digest(v.value)
+	if _, isLiteral := v.value.(*ast.FuncLit); !isLiteral {
 		for id := range bareNames(v.value) {
 			if old, _ := c.ledger.lookup(v.Name()); id.Name == v.Name() { // it wraps the earlier one
 				m.text = old.text

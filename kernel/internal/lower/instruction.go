@@ -28,7 +28,9 @@ func (f *function) instruction(instruction ssa.Instruction) {
 	case *ssa.Alloc:
 		f.alloc(in)
 	case *ssa.Store:
-		f.add(rt.Store(f.value(in.Addr), typeOf(in.Val), f.value(in.Val)))
+		if !isSpill(in) {
+			f.add(rt.Store(f.value(in.Addr), typeOf(in.Val), f.value(in.Val)))
+		}
 	case *ssa.FieldAddr:
 		f.checkField(typeOf(in.X).Elem(), in.Field, typeOf(in).Elem())
 		f.add(rt.FieldAddr(f.value(in), typeOf(in.X).Elem(), f.value(in.X), in.Field))
@@ -145,12 +147,15 @@ func isTemporary(v *ssa.Alloc) bool {
 }
 
 func (f *function) slice(in *ssa.Slice) {
-	if !isMake(in.X) {
-		f.do(rt.Slice(f.value(in), f.typeOf(in.X.Type()), f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
-		return
+	switch t := f.typeOf(in.X.Type()); {
+	case isMake(in.X):
+		capacity := constant.MakeInt64(Parts(in.X.Type())[0].(*types.Array).Len())
+		f.do(rt.MakeSlice(f.value(in), f.typeOf(in.Type()), f.integer(in.High), rt.Integer{Var: f.constant(intType, capacity), Kind: reflect.Int}))
+	case t.Kind() == reflect.Pointer && in.Low == nil && in.High == nil:
+		f.add(rt.SliceArray(f.value(in), t, f.value(in.X)))
+	default:
+		f.do(rt.Slice(f.value(in), t, f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
 	}
-	capacity := constant.MakeInt64(Parts(in.X.Type())[0].(*types.Array).Len())
-	f.do(rt.MakeSlice(f.value(in), f.typeOf(in.Type()), f.integer(in.High), rt.Integer{Var: f.constant(intType, capacity), Kind: reflect.Int}))
 }
 
 func (f *function) alloc(in *ssa.Alloc) {
@@ -160,19 +165,25 @@ func (f *function) alloc(in *ssa.Alloc) {
 	t := f.typeOf(in.Type()).Elem()
 	if in.Heap && !onlyAppended(in) {
 		f.do(rt.New(f.value(in), t))
-	} else {
-		f.code.PointTo(f.value(in), f.code.NewVar(t))
-		if !f.isSetAtOnce(in) {
-			f.do(rt.Zero(f.value(in), t))
+		return
+	}
+	for _, user := range users(in) {
+		if store, ok := user.(*ssa.Store); ok && isSpill(store) {
+			f.code.PointTo(f.value(in), f.value(store.Val))
+			return
 		}
+	}
+	f.code.PointTo(f.value(in), f.code.NewVar(t))
+	if store, ok := f.ordered[in.Block().Index][f.index[in]+1].(*ssa.Store); !ok || store.Addr != in {
+		f.do(rt.Zero(f.value(in), t))
 	}
 }
 
-// isSetAtOnce reports whether a variable is assigned as a whole right after it is made, as
-// that of a parameter is.
-func (f *function) isSetAtOnce(v *ssa.Alloc) bool {
-	store, ok := f.ordered[v.Block().Index][f.index[v]+1].(*ssa.Store)
-	return ok && store.Addr == v
+// isSpill reports whether a store only gives a parameter an address, which it has already.
+func isSpill(store *ssa.Store) bool {
+	param, isParam := store.Val.(*ssa.Parameter)
+	local, isLocal := store.Addr.(*ssa.Alloc)
+	return isParam && isLocal && !local.Heap && local.Pos().IsValid() && local.Pos() == param.Pos() && len(users(param)) == 1
 }
 
 // onlyAppended reports whether an array holds the listed operands of a call of append.

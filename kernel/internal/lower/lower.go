@@ -49,6 +49,8 @@ type Unit struct {
 	// Audit returns the audit of a function's declaration or literal, which also serves
 	// the literals inside it.
 	Audit func(ast.Node) rt.Audit
+	// Watch serves [rt.PassOn] for the variable of that name.
+	Watch func(name string) func() rt.Audit
 	// CalledOnCopy returns the audit of the calls of a method that were compiled before its
 	// receiver became a pointer.
 	CalledOnCopy func(*types.Func) rt.Audit

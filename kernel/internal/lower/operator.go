@@ -73,7 +73,7 @@ func (f *function) unary(in *ssa.UnOp) {
 			f.add(rt.Load(f.value(in), f.typeOf(in.Type()), f.value(in.X)))
 		}
 		if f.passesOnFunction(in) {
-			f.do(rt.PassOn(f.value(in), f.typeOf(in.Type())))
+			f.do(rt.PassOn(f.value(in), f.typeOf(in.Type()), f.Watch(in.X.Name())))
 		}
 	case token.ARROW:
 		value, ok := f.commaOK(in)
@@ -86,8 +86,8 @@ func (f *function) unary(in *ssa.UnOp) {
 // passesOnFunction reports whether a cell's statements read a function from a variable, and
 // do more than to call it.
 func (f *function) passesOnFunction(load *ssa.UnOp) bool {
-	_, isGlobal := load.X.(*ssa.Global)
-	if !isGlobal || !slices.Contains(f.Entries, load.Parent().Name()) || f.typeOf(load.Type()).Kind() != reflect.Func {
+	g, isGlobal := load.X.(*ssa.Global)
+	if f.Watch == nil || !isGlobal || g.Object().Pkg() != f.Package || !slices.Contains(f.Entries, load.Parent().Name()) || f.typeOf(load.Type()).Kind() != reflect.Func {
 		return false
 	}
 	return slices.ContainsFunc(users(load), func(user ssa.Instruction) bool {

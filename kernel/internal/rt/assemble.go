@@ -154,11 +154,9 @@ func (a *assembler) statement(s *Statement) {
 	case returning:
 		a.emit(instruction{opcode: opReturn})
 	case moving:
-		in.opcode, in.assign = opMove, s.typ.layout().assign
-		a.compute(s.dst, in)
+		a.read(s, in, opMove)
 	case loading:
-		in.opcode, in.assign = opLoad, s.typ.layout().assign
-		a.compute(s.dst, in)
+		a.read(s, in, opLoad)
 	case storing:
 		in.opcode, in.assign, in.dst = opStore, s.typ.layout().assign, int32(s.y)
 		a.emit(in)
@@ -182,7 +180,10 @@ func (a *assembler) shortcut(s *Statement, in instruction) bool {
 	case s.verb == indexing && a.isWord(s.y) && s.typ.Kind() == reflect.Slice:
 		a.address(s, in, opElement, opLoadElement, opStoreElement)
 	case s.verb == indexing && a.isWord(s.y):
-		in.opcode, in.length = opArrayElement, s.typ.Elem().Storage().Len()
+		in.length = s.typ.Elem().Storage().Len()
+		a.address(s, in, opArrayElement, opLoadFromArray, opStoreInArray)
+	case s.verb == slicing:
+		in.opcode, in.length = opSliceArray, s.n
 		a.compute(s.dst, in)
 	case s.verb == measuring && a.isWord(s.dst) && (s.typ.Kind() == reflect.Slice || s.typ.Kind() == reflect.String):
 		in.opcode = opLen
@@ -199,11 +200,22 @@ func (a *assembler) shortcut(s *Statement, in instruction) bool {
 	return true
 }
 
+// forSlices holds the opcodes that copy a slice without a call.
+var forSlices = map[opcode]opcode{opMove: opMoveSlice, opLoad: opLoadSlice, opLoadElement: opLoadSliceElement}
+
+// read emits a move or a load.
+func (a *assembler) read(s *Statement, in instruction, opcode opcode) {
+	in.opcode, in.assign = opcode, s.typ.layout().assign
+	if special, ok := forSlices[opcode]; ok && s.typ.Kind() == reflect.Slice {
+		in.opcode = special
+	}
+	a.compute(s.dst, in)
+}
+
 // address emits a statement that finds an address, with the load or store that follows it.
 func (a *assembler) address(s *Statement, in instruction, alone, load, store opcode) {
 	if next := a.takeUser(s.dst, loading); next != nil {
-		in.opcode, in.assign = load, next.typ.layout().assign
-		a.compute(next.dst, in)
+		a.read(next, in, load)
 	} else if next := a.takeUser(s.dst, storing); next != nil {
 		in.opcode, in.assign, in.dst = store, next.typ.layout().assign, int32(next.y)
 		a.emit(in)

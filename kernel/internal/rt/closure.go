@@ -76,9 +76,10 @@ func Current(dst Var, t *Type, slot *Func) Op {
 // maxCells bounds the runs that a closure remembers.
 const maxCells = 4
 
-// PassOn adds the run to those that the function value in v has been through, so that an
-// [Audit] can say which cells must run again.
-func PassOn(v Var, t *Type) Op {
+// PassOn is for a function value v that a cell has read from a variable. It adds the run to
+// those that the value has been through, so that an [Audit] can say which cells must run
+// again. watch returns the audit that notices when the variable is redefined.
+func PassOn(v Var, t *Type, watch func() Audit) Op {
 	type passing struct{ before, after *closure }
 	var last atomic.Pointer[passing]
 	maker := newClosureMaker(t)
@@ -88,12 +89,13 @@ func PassOn(v Var, t *Type) Op {
 			return
 		}
 		c := closureOf(*value)
-		if c == nil || c.cells == nil || len(c.cells) == maxCells || slices.Contains(c.cells, run.name()) {
+		if c == nil || c.cells == nil || len(c.cells) == maxCells || c.watch != nil && slices.Contains(c.cells, run.name()) {
 			return
 		}
 		p := last.Load()
 		if p == nil || p.before != c {
-			p = &passing{c, maker.make(slices.Concat(c.cells, run.cells), &c.Func, c.captured)}
+			p = &passing{c, maker.make(slices.Compact(slices.Concat(c.cells, run.cells)), &c.Func, c.captured)}
+			p.after.watch = &watcher{audit: watch(), earlier: c.watch}
 			last.Store(p)
 		}
 		*value = p.after.value

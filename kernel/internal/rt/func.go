@@ -13,6 +13,7 @@ type Func struct {
 	code      atomic.Pointer[Code]
 	compiled  *compiledFunc
 	cells     []string // of a closure, the runs that made it and passed it on
+	watch     *watcher // of a closure that was passed on
 	signature *Type    // of a slot, which keeps it alive
 }
 
@@ -120,7 +121,14 @@ func (fn *Func) call(th *thread, operands []unsafe.Pointer, deferrer *Frame) {
 	f.fn, f.thread, f.caller, f.deferrer = fn, th, th.top, deferrer
 	th.top, th.depth = f, th.depth+1
 	if c.Audit != nil && c.audited.Load() != th.stamp() {
-		th.audit(c)
+		c.audited.Store(th.stamp())
+		th.audit(c.Audit)
+	}
+	if fn.watch != nil && fn.watch.audited.Load() != th.stamp() {
+		fn.watch.audited.Store(th.stamp())
+		for w := fn.watch; w != nil; w = w.earlier {
+			th.audit(w.audit)
+		}
 	}
 	if f.interpret == nil && c.Recovered == None {
 		f.runMachine() // a panic passes through, and leaves the thread as it is for a trace

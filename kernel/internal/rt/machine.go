@@ -47,14 +47,20 @@ const (
 	opToInt
 
 	opMove
-	opLen          // of a slice or string
-	opField        // dst = x + n
-	opLoad         // dst = *(x + n)
-	opStore        // *(x + n) = dst
-	opArrayElement // dst = &x[y], in an array of length elements of n bytes
-	opElement      // dst = &x[y], in a slice of elements of n bytes
-	opLoadElement  // dst = x[y]
-	opStoreElement // x[y] = dst
+	opMoveSlice
+	opLoadSlice        // as opLoad
+	opLoadSliceElement // as opLoadElement
+	opSliceArray       // dst = x[:], of an array of length elements
+	opLen              // of a slice or string
+	opField            // dst = x + n
+	opLoad             // dst = *(x + n)
+	opStore            // *(x + n) = dst
+	opArrayElement     // dst = &x[y], in an array of length elements of n bytes
+	opStoreInArray     // x[y] = dst, in such an array
+	opLoadFromArray    // dst = x[y]
+	opElement          // dst = &x[y], in a slice of elements of n bytes
+	opLoadElement      // dst = x[y]
+	opStoreElement     // x[y] = dst
 )
 
 // An instruction is one or a few statements, as the machine runs them.
@@ -82,13 +88,23 @@ func (r registers) int(v int32) *int64              { return (*int64)(r.at(v)) }
 func (r registers) float(v int32) *float64          { return (*float64)(r.at(v)) }
 func (r registers) pointer(v int32) *unsafe.Pointer { return (*unsafe.Pointer)(r.at(v)) }
 
+func (r registers) slice(v int32) *sliceHeader { return (*sliceHeader)(r.at(v)) }
+
 // element returns the address of x[y], and whether there is such an element.
 func (r registers) element(in *instruction) (unsafe.Pointer, bool) {
-	s, i := (*sliceHeader)(r.at(in.x)), uint64(*r.int(in.y))
+	s, i := r.slice(in.x), uint64(*r.int(in.y))
 	if i >= uint64(s.len) {
 		return nil, false
 	}
 	return unsafe.Add(s.data, int(i)*in.n), true
+}
+
+func (r registers) arrayElement(in *instruction) (unsafe.Pointer, bool) {
+	p, i := *r.pointer(in.x), uint64(*r.int(in.y))
+	if p == nil || i >= uint64(in.length) {
+		return nil, false
+	}
+	return unsafe.Add(p, int(i)*in.n), true
 }
 
 // runMachine runs the body of a frame that the machine made.
@@ -202,6 +218,26 @@ func (f *Frame) runMachine() {
 
 		case opMove:
 			assign(in.assign, r.at(in.dst), r.at(in.x))
+		case opMoveSlice:
+			*r.slice(in.dst) = *r.slice(in.x)
+		case opLoadSlice:
+			if p := *r.pointer(in.x); p != nil {
+				*r.slice(in.dst) = *(*sliceHeader)(unsafe.Add(p, in.n))
+			} else {
+				f.help(in.statement)
+			}
+		case opLoadSliceElement:
+			if p, ok := r.element(in); ok {
+				*r.slice(in.dst) = *(*sliceHeader)(p)
+			} else {
+				f.help(in.statement)
+			}
+		case opSliceArray:
+			if p := *r.pointer(in.x); p != nil {
+				*r.slice(in.dst) = sliceHeader{p, in.length, in.length}
+			} else {
+				f.help(in.statement)
+			}
 		case opLen:
 			*r.int(in.dst) = int64(len(*(*string)(r.at(in.x))))
 		case opField:
@@ -223,8 +259,20 @@ func (f *Frame) runMachine() {
 				f.help(in.statement)
 			}
 		case opArrayElement:
-			if p, i := *r.pointer(in.x), *r.int(in.y); p != nil && uint64(i) < uint64(in.length) {
-				*r.pointer(in.dst) = unsafe.Add(p, int(i)*in.n)
+			if p, ok := r.arrayElement(in); ok {
+				*r.pointer(in.dst) = p
+			} else {
+				f.help(in.statement)
+			}
+		case opLoadFromArray:
+			if p, ok := r.arrayElement(in); ok {
+				assign(in.assign, r.at(in.dst), p)
+			} else {
+				f.help(in.statement)
+			}
+		case opStoreInArray:
+			if p, ok := r.arrayElement(in); ok {
+				assign(in.assign, p, r.at(in.dst))
 			} else {
 				f.help(in.statement)
 			}

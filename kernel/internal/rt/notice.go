@@ -22,6 +22,13 @@ func Say(n Notice) { currentRun().say(n) }
 // reached through a function value, cells names the runs that made that and passed it on.
 type Audit func(cells []string) Notice
 
+// A watcher audits a function value for the variable that it was read from.
+type watcher struct {
+	audit   Audit
+	audited atomic.Uint64
+	earlier *watcher // for the variable before that
+}
+
 // A function is audited at its first call in each run, and again after a revision. The sum
 // of revision, in the upper half, and of a run's serial number stands for both.
 var (
@@ -35,8 +42,7 @@ func Revise() { revision.Add(1 << 32) }
 func (th *thread) stamp() uint64 { return revision.Load() + uint64(th.run.serial) }
 
 // audit looks at the function that the thread has just entered.
-func (th *thread) audit(c *Code) {
-	c.audited.Store(th.stamp())
+func (th *thread) audit(audit Audit) {
 	var cells []string
 	for f, n := th.top, 0; f != nil && cells == nil && n < maxTrace; f, n = f.caller, n+1 {
 		cells = f.fn.cells
@@ -44,7 +50,7 @@ func (th *thread) audit(c *Code) {
 	if last := len(cells) - 1; last > 0 && cells[last] == th.run.name() {
 		cells = cells[:last]
 	}
-	if n := c.Audit(cells); n != (Notice{}) {
+	if n := audit(cells); n != (Notice{}) {
 		th.run.say(n)
 	}
 }

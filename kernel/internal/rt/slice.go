@@ -76,9 +76,6 @@ func Index(dst Var, t *Type, x Var, i Integer) Op {
 // Slice is dst = x[low:high:limit], for a string, a slice or a pointer to an array.
 func Slice(dst Var, t *Type, x Var, low, high, limit Integer) Op {
 	see, elem := sequence(t)
-	if t.Kind() == reflect.Pointer && low.Var == None && high.Var == None { // as of the operands of a variadic call
-		return func(f *Frame) { *get[sliceHeader](f, dst) = see(f.vars[x]) }
-	}
 	isString, bound := t.Kind() == reflect.String, "length"
 	if t.Kind() == reflect.Slice {
 		bound = "capacity"
@@ -102,6 +99,13 @@ func Slice(dst Var, t *Type, x Var, low, high, limit Integer) Op {
 			*get[sliceHeader](f, dst) = sliceHeader{s.data, j - i, k - i}
 		}
 	}
+}
+
+// SliceArray is dst = x[:], for a pointer to an array, as in a literal or a variadic call.
+func SliceArray(dst Var, t *Type, x Var) Statement {
+	see, _ := sequence(t)
+	op := func(f *Frame) { *get[sliceHeader](f, dst) = see(f.vars[x]) }
+	return Statement{verb: slicing, dst: dst, x: x, n: t.Elem().Storage().Len(), op: op}
 }
 
 // checkBound panics unless n, the operand's value, is in [0, most]. The forms describe a

@@ -23,6 +23,7 @@ const (
 	storing
 	selecting
 	indexing
+	slicing
 	measuring
 	comparingToNil
 	calling
@@ -38,7 +39,7 @@ type Statement struct {
 	operator  token.Token
 	dst, x, y Var
 	typ       *Type
-	n         int // a label, or an offset
+	n         int // a label, an offset or a size
 	fn        *Func
 	operands  span
 }

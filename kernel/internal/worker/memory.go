@@ -34,3 +34,8 @@ func guardMemory(limit int64) {
 		}
 	}
 }
+
+// ballastSize is how many bytes the collector is made to count beyond the live ones. With a
+// heap of a few megabytes it would run all through a loop that makes small slices, and add
+// a third to its time. The ballast is never touched, and so is not resident.
+const ballastSize = 16 << 20

@@ -62,6 +62,8 @@ func Main(encoded string) error {
 	flag.CommandLine.Init(os.Args[0], flag.ExitOnError)
 	if settings.Memory > 0 {
 		go guardMemory(settings.Memory)
+	} else {
+		defer runtime.KeepAlive(make([]byte, ballastSize))
 	}
 	if w.mode == link.Live {
 		var err error
