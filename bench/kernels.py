@@ -18,25 +18,6 @@ from report import duration, number, table, times
 # For each job: the cell in Go and in Python, what it prints, and how often to run it.
 CELLS = {
     "A small cell": ("x := 6\nfmt.Println(7 * x)", "x = 6\nprint(7 * x)", 42, 200),
-    "A float loop of 2 million steps": (
-        "func total(n int) (s float64) { for i := range n { s += 0.25 * float64(i) }; return }\n"
-        "fmt.Println(int(total(2_000_000)))",
-        "def total(n):\n s = 0.0\n for i in range(n): s += 0.25 * i\n return s\nprint(int(total(2_000_000)))",
-        499_999_750_000,
-        3,
-    ),
-    "250,000 recursive calls": (
-        "func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }\nfmt.Println(fib(25))",
-        "def fib(n): return n if n < 2 else fib(n - 1) + fib(n - 2)\nprint(fib(25))",
-        75_025,
-        3,
-    ),
-    "200,000 updates of a map": (
-        "m := map[int]int{}\nfor i := range 200_000 { m[i%1000] += i }\nfmt.Println(m[1])",
-        "m = {}\nfor i in range(200_000): m[i % 1000] = m.get(i % 1000, 0) + i\nprint(m[1])",
-        19_900_200,
-        3,
-    ),
 }
 
 

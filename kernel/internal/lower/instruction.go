@@ -147,14 +147,14 @@ func isTemporary(v *ssa.Alloc) bool {
 }
 
 func (f *function) slice(in *ssa.Slice) {
-	switch t := f.typeOf(in.X.Type()); {
+	switch _, ofArray := in.X.Type().Underlying().(*types.Pointer); {
 	case isMake(in.X):
 		capacity := constant.MakeInt64(Parts(in.X.Type())[0].(*types.Array).Len())
 		f.do(rt.MakeSlice(f.value(in), f.typeOf(in.Type()), f.integer(in.High), rt.Integer{Var: f.constant(intType, capacity), Kind: reflect.Int}))
-	case t.Kind() == reflect.Pointer && in.Low == nil && in.High == nil:
-		f.add(rt.SliceArray(f.value(in), t, f.value(in.X)))
+	case ofArray && in.Low == nil && in.High == nil:
+		f.add(rt.SliceArray(f.value(in), f.typeOf(in.X.Type()), f.value(in.X)))
 	default:
-		f.do(rt.Slice(f.value(in), t, f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
+		f.do(rt.Slice(f.value(in), f.typeOf(in.X.Type()), f.value(in.X), f.integer(in.Low), f.integer(in.High), f.integer(in.Max)))
 	}
 }
 
