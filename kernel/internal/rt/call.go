@@ -50,7 +50,7 @@ func Dynamic(t *Type, value Var) Callee {
 
 // appendAll is append, which is slower for so few.
 func appendAll(list, more []unsafe.Pointer) []unsafe.Pointer {
-	for _, p := range more {
+	for _, p := range more { //nolint:staticcheck // see above
 		list = append(list, p)
 	}
 	return list

@@ -81,12 +81,12 @@ var directCalls = sync.OnceValue(func() map[string]func(unsafe.Pointer) direct {
 		o = nothing
 		// The distributions of gonum, with one and two parameters and a source.
 		d1 = struct {
-			x f
-			a a
+			X      f
+			Source a
 		}
 		d2 = struct {
-			x, y f
-			a    a
+			X, Y   f
+			Source a
 		}
 	)
 	calls := map[string]func(unsafe.Pointer) direct{}

@@ -36,6 +36,6 @@ func guardMemory(limit int64) {
 }
 
 // ballastSize is how many bytes the collector is made to count beyond the live ones. With a
-// heap of a few megabytes it would run all through a loop that makes small slices, and add
-// a third to its time. The ballast is never touched, and so is not resident.
+// heap of a few megabytes it would run all through a loop that makes small slices, and slow
+// it down. The ballast is never touched, and so is not resident.
 const ballastSize = 16 << 20
