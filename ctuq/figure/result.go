@@ -117,8 +117,16 @@ func backdrop(scan *tomo.Scan, side int) (*panel, error) {
 
 func overviewPanel(r *infer.Result, truth *shape.Object) (*panel, error) {
 	side := backdropSide
-	if r.Scan != nil && len(r.Inclusions) > manyCurves { // which the user will look at from close by
-		side = max(side, min(r.Scan.Bins, maxPixels))
+	if r.Scan != nil {
+		finest := min(r.Scan.Bins, maxPixels)
+		if len(r.Inclusions) > manyCurves { // which the user will look at from close by
+			side = max(side, finest)
+		} else if r.Host != nil { // which the map closes in on
+			box := r.Host.Outline().Bounds()
+			if closer := 2 * r.Scan.Reach() / box.Min.Distance(box.Max); closer > 1 {
+				side = max(side, int(min(closer*math.Sqrt2*backdropSide, float64(finest))))
+			}
+		}
 	}
 	p, err := backdrop(r.Scan, side)
 	if err != nil {

@@ -100,6 +100,13 @@ func TestRoughDrawsAgreeWithTheirPolygons(t *testing.T) {
 	}
 }
 
+func TestCurvesThatCrossAreNoDistanceApart(t *testing.T) {
+	r := handmade.Result(handmade.Boundary(handmade.Disc(0.85, 0, 0.1), 24, 40, 1e-4), handmade.Boundary(handmade.Disc(0.72, 0.03, 0.06), 24, 40, 1e-4))
+	if b := r.Inclusions[0]; b.Depth.Upper != 0 || b.Gap.Upper != 0 {
+		t.Errorf("a pore through the surface and another pore has a depth of %v and a gap of %v", b.Depth, b.Gap)
+	}
+}
+
 func TestDrawsHaveTheAreaOfTheTable(t *testing.T) {
 	b := handmade.Boundary(handmade.Disc(0, 0, 0.01), 24, 100, 0.002)
 	for _, draw := range slices.Concat(b.Curve.Draws...) {

@@ -44,6 +44,9 @@ func measureText(e Estimate) string {
 	if math.IsNaN(e.Mean) || math.IsInf(e.Mean, 0) {
 		return ""
 	}
+	if e.Lower == e.Upper {
+		e.Mean = e.Lower // as for curves that touch in nearly every draw
+	}
 	return e.String()
 }
 

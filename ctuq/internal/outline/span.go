@@ -46,6 +46,7 @@ func (b *Body) squared(i int, q shape.Point) float64 {
 type Span struct {
 	chords  []chord
 	sign    float64 // 1 for the least, −1 for the greatest
+	side    float64 // 1 if the chords start within the curve on which they end, −1 if outside, 0 for one curve
 	swapped bool    // the chords start on the second curve
 
 	Least, Most float64 // bounds on a least distance over all the draws
@@ -66,6 +67,13 @@ func Between(a, b *Body) *Span {
 	if s.swapped { // along the finer one the distance changes more smoothly
 		a, b = b, a
 	}
+	const votes = 5 // since the curves may cross
+	for k := range votes {
+		if s.side--; b.Polygon().Contains(a.point(k * len(a.X) / votes)) {
+			s.side += 2
+		}
+	}
+	s.side = math.Copysign(1, s.side)
 	small, large := a, b
 	if a.radius > b.radius {
 		small, large = b, a
@@ -154,7 +162,12 @@ func (s *Span) chord(a, b *Body, i, j int) chord {
 	c := chord{from: i, to: stencilAt(t+fine*shift, n)}
 	dx, dy := c.to.of(b.X)-p.X, c.to.of(b.Y)-p.Y
 	length := math.Sqrt(dx*dx + dy*dy)
-	if c.length = s.sign * length; length > 0 {
+	c.length = s.sign * length
+	const square = 0.7 // the cosine from which a chord surely meets the curve from one side
+	if s.side*(dx*c.to.of(b.NormalX)+dy*c.to.of(b.NormalY)) < -square*length {
+		c.length = -length // the curves have crossed
+	}
+	if length > 0 {
 		dx, dy = dx/c.length, dy/c.length
 	}
 	c.slope = -(dx*a.NormalX[i] + dy*a.NormalY[i])
