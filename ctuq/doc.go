@@ -11,8 +11,9 @@
 // [Load] reads a measured scan instead. [Fit] learns whatever its [Options] leave
 // out. The method of Afkham, Dong and Hansen (arXiv 2107.06607) is also there step
 // by step: [Matern] fields make the priors, [Locate] finds the inclusions, [Sample]
-// runs [Gibbs] over [PCN] and [RWM] on each, and [HPD] gives the bands. With [Bayes]
-// the same samplers run on any prior and likelihood.
+// runs [Gibbs] over [PCN] and [RWM] on each, and [HPD] gives the bands. A [Model] is any
+// other inverse problem, for [MAP] and the same samplers, and [Bayes] takes a
+// likelihood written by hand.
 //
 // # Conventions
 //

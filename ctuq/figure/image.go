@@ -32,7 +32,7 @@ func imageFigure(args []any) (*Figure, error) {
 		}
 	}
 	p, err := pixelsOf(v, shape)
-	if errors.Is(err, errNotNumbers) {
+	if errors.Is(err, errNotNumbers) || isImage(v) && len(shape) == 0 {
 		if f, ok := Of(v); ok && f.Err != nil {
 			return new(Figure), f.Err
 		} else if ok && f.picture != nil {

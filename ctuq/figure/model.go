@@ -36,6 +36,12 @@ func fieldPanels(radius float64, titles []string, values ...[]float64) ([]pictur
 	return panels, nil
 }
 
+// isImage reports whether v is a slice that knows itself for an image.
+func isImage(v any) bool {
+	e, ok := v.(inverse.Estimate)
+	return ok && len(e) > maxScalars && e.Details().Radius > 0
+}
+
 func ofEstimate(e inverse.Estimate) (*Figure, error) {
 	if len(e) == 0 {
 		return nil, nil

@@ -16,7 +16,9 @@ import (
 	"ctuq/ctuq/diag"
 	"ctuq/ctuq/field"
 	"ctuq/ctuq/infer"
+	"ctuq/ctuq/inverse"
 	"ctuq/ctuq/mcmc"
+	"ctuq/ctuq/operator"
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
@@ -55,6 +57,14 @@ func TestEveryValueShowsItself(t *testing.T) {
 		{mcmc.Normal{SD: []float64{1, 2}}, []string{"u[1]", "density"}},
 		{mcmc.Normal{Mean: normals(20, 1)}, []string{"± 2 sd"}},
 		{shape.Loop{}, []string{"loop prior", "attenuation"}},
+		{field.GMRF{Points: 20}, []string{"Gaussian Markov", "index"}},
+		{field.LMRF{Points: 8, Dim: 2}, []string{"Laplace Markov", "y"}},
+		{field.CMRF{}, []string{"Cauchy Markov"}},
+		{inverse.Positive{Prior: field.Matern{Dim: 2, Points: 8}}, []string{"positive prior", "y"}},
+		{inverse.Bounded{Prior: mcmc.Normal{SD: []float64{1}}, Upper: 3}, []string{"u[0]", "density"}},
+		{inverse.Learned{Prior: field.Matern{}}, []string{"learned Matérn"}},
+		{must(must(operator.Blur(20, 1)).Picard(normals(20, 1))), []string{"Picard plot", "singular value"}},
+		{must(inverse.Calibrate(t.Context(), inverse.Model{Prior: mcmc.Normal{SD: []float64{1}}, Noise: 1}, inverse.Trials{Count: 20})), []string{"rank of the true u", "20 trials"}},
 		{shape.Star{}, []string{"star prior", "attenuation"}},
 		{shape.LevelSet{}, []string{"attenuation"}},
 		{shape.LogGaussian{Field: field.Matern{Points: 32}}, []string{"attenuation"}},

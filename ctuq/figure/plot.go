@@ -42,7 +42,7 @@ func Plot(series ...any) *Figure {
 	if len(series) == 0 {
 		return newFigure(newPanel("", ""))
 	}
-	if _, numeric := columnsOf(series[0]); !numeric && (len(series) == 1 || !isText(series[1])) {
+	if _, numeric := columnsOf(series[0]); (!numeric || isImage(series[0])) && (len(series) == 1 || !isText(series[1])) {
 		if f, rest, ok := leading(series); ok {
 			if f.Err != nil {
 				return new(Figure).check("Plot", f.Err)

@@ -82,11 +82,14 @@ func Calibrate(ctx context.Context, m Model, trials Trials) (*Calibration, error
 	}
 	bar, quiet := front.Progress(ctx, "calibrating", trials.Count), front.WithReporter(ctx, nil)
 	defer bar.Close()
-	failures := make([]error, trials.Count)
+	failures, streams, rng := make([]error, trials.Count), make([]rand.PCG, trials.Count), newRand(trials.Seed)
+	for i := range streams {
+		streams[i].Seed(rng.Uint64(), rng.Uint64())
+	}
 	var failed atomic.Bool
 	parallel.For(trials.Count, func(i int) {
 		if !failed.Load() {
-			if failures[i] = c.try(quiet, i, m, truth, trials); failures[i] != nil {
+			if failures[i] = c.try(quiet, i, m, truth, trials, rand.New(&streams[i])); failures[i] != nil {
 				failed.Store(true)
 			}
 			bar.Add(1)
@@ -122,8 +125,8 @@ func (p *posterior) checkSimulates(fitted *posterior) error {
 }
 
 // try runs trial i.
-func (c *Calibration) try(ctx context.Context, i int, m Model, truth *posterior, trials Trials) error {
-	rng, t := rand.New(rand.NewPCG(trials.Seed, uint64(i))), truth.theta
+func (c *Calibration) try(ctx context.Context, i int, m Model, truth *posterior, trials Trials, rng *rand.Rand) error {
+	t := truth.theta
 	for _, h := range truth.hypers {
 		t[h.index] = h.draw(rng)
 	}

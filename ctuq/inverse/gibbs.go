@@ -44,14 +44,17 @@ func (r *regression) gibbsPlan(ctx context.Context) (mcmc.Plan, error) {
 }
 
 func (r *regression) gibbsWith(k *peak, name string, newConditional func() conditional) mcmc.Plan {
-	plan, sweeps := mcmc.Plan{Name: "Gibbs with " + name, Draws: gibbsDraws, Warmup: gibbsWarmup}, mixtureSweeps
+	plan, sweeps := mcmc.Plan{Names: []string{"Gibbs with " + name}, Draws: gibbsDraws, Warmup: gibbsWarmup}, mixtureSweeps
 	if r.prior.isGaussian() {
 		if sweeps = 1; len(r.hypers) == 0 {
-			plan.Name, plan.Draws, plan.Warmup = "exact draws by "+name, gibbsDraws/2, mcmc.NoWarmup
+			plan.Names[0], plan.Warmup = "exact draws by "+name, mcmc.NoWarmup
 		}
 	}
+	if !r.fits(mixtureTerms) {
+		plan.Draws /= 2 // each costs far more
+	}
 	q := r.problem(chart{})
-	q.Start = r.startNear(k.Mode, k.theta)
+	q.Start, q.Warnings = r.startNear(k.Mode, k.theta), r.misfitWarnings(k.Mode, k.theta)
 	plan.Target, plan.Sampler = q, perChain(func() mcmc.Step {
 		e := r.newEvaluator()
 		g := &gibbs{e, newConditional(), make([]float64, len(e.edges)), make([]float64, r.prior.terms)}

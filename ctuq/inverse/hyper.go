@@ -23,6 +23,9 @@ const (
 	tau
 )
 
+// ratio returns s²/σ².
+func (t theta) ratio() float64 { return (t[scale] / t[noise]) * (t[scale] / t[noise]) }
+
 var hyperNames = [...]string{"noise", "scale", "gamma", "tau"}
 
 // A hyper is a hyperparameter θ that is learned. Its prior is a Gamma on θ^−power if one

@@ -64,6 +64,10 @@ type implicit struct {
 	damping []float64 // the diagonal that it scales
 }
 
+// shapeSteps bounds the conjugate gradients in one step of a shape, whose curvature holds only
+// until an edge has moved by a pixel.
+const shapeSteps = 40
+
 func (g *newton) newImplicit() *implicit {
 	c := &implicit{newton: g, base: g.newEvaluator()}
 	c.base.predict(g.v)
@@ -74,7 +78,12 @@ func (g *newton) newImplicit() *implicit {
 		floats.Mul(response, g.root)
 		c.base.pull(dst, response)
 	})
-	c.system.Relative = 1e-4
+	if c.system.Relative = 1e-4; !g.isAffine() {
+		c.system.Relative = 0.03 // the step itself is no better
+	}
+	if g.prior.shapes != nil {
+		c.system.Limit = shapeSteps
+	}
 	c.damping = c.totalDiagonal()
 	return c
 }

@@ -115,7 +115,7 @@ type factored struct {
 	half              []float64 // L⁻¹Bᵀy/σ², from which L⁻ᵀ gives the mean
 	weights, diagonal []float64
 	theta             theta // of the factor, where the prior is Gaussian
-	value             float64
+	logDet            float64
 }
 
 func (r *regression) newFactored(gram vec.Matrix) *factored {
@@ -162,19 +162,27 @@ func (f *factored) move(v []float64, sigma float64, weights, diagonal []float64,
 
 // cost integrates v out as Laplace does, which is exact for a Gaussian.
 func (f *factored) cost(logs []float64) float64 {
+	if !f.at(logs) {
+		return math.Inf(1)
+	}
+	x := slices.Concat(f.half, logs)
+	vec.SolveVecT(f.factor, x[:f.prior.terms])
+	return f.density.cost(nil, x) + f.logDet/2
+}
+
+// at makes the factor that of a Gaussian prior at the given logarithms, if it can.
+func (f *factored) at(logs []float64) bool {
 	if t := f.thetaAt(logs); t != f.theta {
-		f.theta, f.value = t, math.Inf(1)
+		f.theta, f.logDet = t, math.Inf(1)
 		if f.prior.precisions(f.weights, f.diagonal, t); f.factorize(t[noise], f.weights, f.diagonal) {
-			x := slices.Concat(f.half, logs)
-			vec.SolveVecT(f.factor, x[:f.prior.terms])
-			f.value = f.density.cost(nil, x) + vec.LogDet(f.factor)/2
+			f.logDet = vec.LogDet(f.factor)
 		}
 	}
-	return f.value
+	return finite(f.logDet)
 }
 
 func (f *factored) draw(v, logs []float64, rng *rand.Rand) {
-	f.cost(logs)
+	f.at(logs)
 	f.sample(v, rng)
 }
 

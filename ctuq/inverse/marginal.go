@@ -32,17 +32,20 @@ const (
 )
 
 func (p *posterior) marginalPlan(ctx context.Context, newMarginal func() marginal) (mcmc.Plan, error) {
-	plan := mcmc.Plan{Name: "exact draws", Draws: exactDraws, Warmup: mcmc.NoWarmup}
+	plan := mcmc.Plan{Names: []string{"exact draws"}, Draws: exactDraws, Warmup: mcmc.NoWarmup}
 	m, logs, n := newMarginal(), p.state(nil, p.theta), p.prior.terms
 	if !finite(m.cost(logs)) {
 		return plan, errFlat
 	}
 	var directions [][]float64
 	if len(logs) > 0 {
-		plan.Name, plan.Warmup = "exact draws, given slice samples of what is learned", marginalWarmup
+		plan.Names[0], plan.Warmup = "exact draws, given slice samples of what is learned", marginalWarmup
 		directions = pilot(ctx, m, logs)
 	}
 	q, near := p.problem(chart{}), p.startNear(p.start, p.thetaAt(logs))
+	v := make([]float64, n)
+	m.draw(v, logs, newRand(0))
+	q.Warnings = p.misfitWarnings(v, p.thetaAt(logs))
 	q.Start = func(x []float64, chain int, rng *rand.Rand) {
 		if near(x, chain, rng); !finite(m.cost(x[n:])) {
 			copy(x[n:], logs)
@@ -52,7 +55,7 @@ func (p *posterior) marginalPlan(ctx context.Context, newMarginal func() margina
 	plan.Target, plan.Sampler = q, perChain(func() mcmc.Step {
 		m := newMarginal()
 		return func(s *mcmc.State) {
-			if sweep(m, s.X[n:], directions, s.Rand); !s.Warmup || len(logs) == 0 {
+			if sweep(m.cost, s.X[n:], directions, s.Rand); !s.Warmup || len(logs) == 0 {
 				m.draw(s.X[:n], s.X[n:], s.Rand)
 			}
 		}
@@ -70,7 +73,7 @@ func pilot(ctx context.Context, m marginal, logs []float64) (directions [][]floa
 	const dropped = pilotSweeps / 4
 	draws := mat.NewDense(pilotSweeps-dropped, k, nil)
 	for t := 0; t < pilotSweeps && ctx.Err() == nil; t++ {
-		sweep(m, logs, directions, rng)
+		sweep(m.cost, logs, directions, rng)
 		draws.SetRow(max(t-dropped, 0), logs)
 	}
 	var covariance mat.SymDense
@@ -84,15 +87,15 @@ func pilot(ctx context.Context, m marginal, logs []float64) (directions [][]floa
 }
 
 // sweep moves x by one slice sample (Neal, 2003) along each direction.
-func sweep(m marginal, x []float64, directions [][]float64, rng *rand.Rand) {
+func sweep(cost func(x []float64) float64, x []float64, directions [][]float64, rng *rand.Rand) {
 	if len(x) == 0 {
 		return
 	}
-	here, trial := m.cost(x), slices.Clone(x)
+	here, trial := cost(x), slices.Clone(x)
 	for _, direction := range directions {
 		level := here + rng.ExpFloat64()
 		inside := func(t float64) bool {
-			here = m.cost(floats.AddScaledTo(trial, x, t*sliceWidth, direction))
+			here = cost(floats.AddScaledTo(trial, x, t*sliceWidth, direction))
 			return here <= level
 		}
 		left, widenings := -rng.Float64(), rng.IntN(mostWidenings)

@@ -24,7 +24,7 @@ type peak struct {
 
 var (
 	roughly = laplace.Settings{Steps: 10, Tolerance: 0.05}
-	closely = laplace.Settings{Steps: 200, Tolerance: 1e-3}
+	closely = laplace.Settings{Steps: 60, Tolerance: 0.01}
 	finally = laplace.Settings{Steps: 1000, Tolerance: 1e-4}
 	exactly = laplace.Settings{Steps: 30, Tolerance: 1e-10}
 )
@@ -96,7 +96,8 @@ func (k *peak) countInformed() {
 func (k *peak) reestimate(t *theta) {
 	k.countInformed()
 	for _, h := range k.hypers {
-		now, count, sum := k.theta[h.index], k.informed, 0.0
+		var sum float64
+		now, count := k.theta[h.index], k.informed
 		switch {
 		case h.index == noise:
 			count, sum = float64(k.likelihood.used)-k.informed, 2*k.squares(k.Mode, nil)/(now*now)
@@ -123,8 +124,12 @@ func (p *posterior) search(ctx context.Context, t theta, learn bool) (*peak, err
 		return nil, err
 	}
 	first, err := p.climb(ctx, p.improved(ctx, p.start, 0), t, !p.isAffine(), learn)
-	if err != nil || p.isAffine() {
-		return first, err
+	if err != nil {
+		return nil, err
+	}
+	if p.isAffine() {
+		first.warnings = p.misfitWarnings(first.Mode, first.theta)
+		return first, nil
 	}
 	peaks := make([]*peak, fewStarts)
 	if p.prior.terms <= cheapTerms {
@@ -149,8 +154,8 @@ func (p *posterior) search(ctx context.Context, t theta, learn bool) (*peak, err
 			return nil, err
 		}
 	}
-	if rivalled {
-		best.warnings = []string{"the posterior has another mode about as high, which this result may leave out; narrow the prior to the one that you mean"}
+	if best.warnings = p.misfitWarnings(best.Mode, best.theta); rivalled {
+		best.warnings = append(best.warnings, "the posterior has another mode about as high, which this result may leave out; narrow the prior to the one that you mean")
 	}
 	return best, nil
 }
@@ -186,6 +191,18 @@ func (k *peak) isRival(other *peak) bool {
 	middle := floats.AddTo(make([]float64, len(k.Mode)), k.Mode, other.Mode)
 	floats.Scale(0.5, middle)
 	return !(k.newton.Cost(middle) < other.Result.Cost+valley)
+}
+
+// misfitWarnings says so if the data lie farther from the readings of v than the noise allows, as
+// they should not even for a draw. Small counts leave a deviance of up to 1.2 a reading.
+func (p *posterior) misfitWarnings(v []float64, t theta) []string {
+	const slack, deviations = 1.2, 5
+	used := float64(p.likelihood.used)
+	ratio := 2 * p.newEvaluator().squares(v, nil) / (t[noise] * t[noise] * used)
+	if p.learns(noise) || !(ratio > slack+deviations*(math.Sqrt(2/used)+1/used)) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the residuals are %.2g times as large as the noise, so the result is surer than it should be; the Noise may be too small, the prior too narrow or the forward model too coarse", math.Sqrt(ratio))}
 }
 
 // checkGradient refuses a user's gradient that disagrees with a finite difference, since the

@@ -119,6 +119,7 @@ func TestGradientsOfEveryPrior(t *testing.T) {
 		"log-Gaussian": {Prior: shape.LogGaussian{Field: small}, Noise: Poisson{Background: 1}},
 		"level set":    {Prior: shape.LevelSet{Field: small}},
 		"stars":        {Prior: shape.Star{Radius: small, Inclusions: 2, Outside: param.Known(0.5)}},
+		"loop":         {Prior: shape.Loop{Harmonics: 4}},
 		"plate":        {Prior: Positive{Learned{Prior: small}}, Forward: plate},
 	} {
 		if m.Data = slices.Repeat([]float64{1, 0, 2}, 48); m.Forward == nil {

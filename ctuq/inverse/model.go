@@ -28,7 +28,7 @@ import (
 // A Model is the posterior of the unknowns u, given Data = Forward(u) + noise. Its chains
 // hold u, and noise, scale, gamma and tau where those are learned.
 type Model struct {
-	// Prior is a Normal, Matern, GMRF, LMRF, CMRF, LogGaussian, LevelSet, Star or
+	// Prior is a Normal, Matern, GMRF, LMRF, CMRF, LogGaussian, LevelSet, Star, Loop or
 	// mcmc.Prior, perhaps inside [Learned], [Positive] or [Bounded]. A size that it leaves
 	// out is the forward model's.
 	Prior any

@@ -71,6 +71,40 @@ func starPrior(s shape.Star, d domain) (*prior, error) {
 	return o.prior(d, s.Inside, s.Outside, s.String())
 }
 
+// sizeSpread is the standard deviation of the logarithm of a loop's size, about as in a star.
+const sizeSpread = 0.6
+
+// loopPrior frees the size, which a Loop's own draws keep: the first latent value scales the curve.
+func loopPrior(l shape.Loop, d domain) (*prior, error) {
+	if l.Background != (shape.LogGaussian{}) || l.Center != (shape.Point{}) || l.Spread != 0 {
+		return nil, errors.New("a Model places and sizes a Loop itself, on an even background; leave out its Center, Spread and Background")
+	}
+	series, err := l.Prior()
+	if err != nil {
+		return nil, err
+	}
+	n := series.Len() / 2
+	o := outlines{max(l.Inclusions, 1), 1 + series.Terms(), l.Gap, l.Margin, func() tracer {
+		bent, scaled, size := make([]float64, 2*n), make([]float64, 2*n), 0.0
+		return tracer{
+			trace: func(z []float64) (shape.Polygon, bool) {
+				series.Apply(bent, z[1:])
+				size = math.Exp(sizeSpread * z[0])
+				floats.ScaleTo(scaled, size, bent)
+				p := shape.Polygon{X: scaled[:n], Y: scaled[n:]}
+				return p, p.Area() > 0 && p.Simple()
+			},
+			pull: func(dz, dx, dy []float64) {
+				slopes := slices.Concat(dx, dy)
+				floats.Scale(size, slopes)
+				dz[0] = sizeSpread * floats.Dot(slopes, bent)
+				series.Adjoint(dz[1:], slopes)
+			},
+		}
+	}}
+	return o.prior(d, l.Inside, l.Outside, l.String())
+}
+
 func (o outlines) prior(d domain, inside, outside param.Value, text string) (*prior, error) {
 	n := d.side()
 	if n == 0 {

@@ -38,12 +38,12 @@ func (m Model) Plan(ctx context.Context, sampler mcmc.Sampler) (mcmc.Plan, error
 	case mcmc.Auto:
 		return p.auto(ctx)
 	case mcmc.NUTS:
-		return p.aboutMode(ctx, mcmc.Plan{Sampler: s, Name: "NUTS about the mode", Draws: nutsDraws, Warmup: nutsWarmup})
+		return p.aboutMode(ctx, mcmc.Plan{Sampler: s, Names: []string{"NUTS about the mode"}, Draws: nutsDraws, Warmup: nutsWarmup})
 	case mcmc.HMC, mcmc.MALA:
-		return p.aboutMode(ctx, mcmc.Plan{Sampler: s})
+		return p.aboutMode(ctx, mcmc.Plan{Sampler: s, Names: []string{""}})
 	case mcmc.PCN:
 		if p.prior.field != nil && s.About == nil {
-			return p.aboutMode(ctx, mcmc.Plan{Sampler: s, Name: "PCN about the mode"})
+			return p.aboutMode(ctx, mcmc.Plan{Sampler: s, Names: []string{"PCN about the mode"}})
 		}
 		if n := p.prior.terms; len(p.hypers) > 0 { // their priors are not normal
 			sampler = mcmc.Cycle{mcmc.Within{To: n, Sampler: s}, mcmc.Within{From: n, Sampler: mcmc.RWM{}}}
@@ -64,10 +64,14 @@ func (p *posterior) auto(ctx context.Context) (mcmc.Plan, error) {
 	const steps = 5
 	switch {
 	case p.hasGradient():
-		return p.aboutMode(ctx, mcmc.Plan{Sampler: mcmc.NUTS{Acceptance: 0.9}, Name: "NUTS about the mode", Draws: nutsDraws, Warmup: nutsWarmup})
+		plan := mcmc.Plan{Sampler: mcmc.NUTS{Acceptance: 0.9}, Names: []string{"NUTS about the mode"}, Draws: nutsDraws, Warmup: nutsWarmup}
+		if p.prior.shapes != nil {
+			plan.Draws /= 3 // each takes hundreds of gradients
+		}
+		return p.aboutMode(ctx, plan)
 	case p.fits(denseTerms):
 		// The walk covers tails that are wider than the approximation's.
-		return p.aboutMode(ctx, mcmc.Plan{Sampler: mcmc.Cycle{mcmc.PCN{Steps: steps}, mcmc.RWM{Steps: steps}}, Name: "PCN about the mode"})
+		return p.aboutMode(ctx, mcmc.Plan{Sampler: mcmc.Cycle{mcmc.PCN{Steps: steps}, mcmc.RWM{Steps: steps}}, Names: []string{"PCN about the mode", "RWM"}})
 	}
 	return mcmc.Plan{Target: p.natural(p.start, p.theta), Sampler: mcmc.Auto{}}, nil
 }
@@ -144,13 +148,20 @@ func (p *posterior) startNear(v []float64, t theta) func(x []float64, _ int, rng
 
 // aboutMode completes a plan with the posterior, preconditioned at its mode.
 func (p *posterior) aboutMode(ctx context.Context, plan mcmc.Plan) (mcmc.Plan, error) {
+	if p.prior.isGaussian() && len(p.prior.hypers) > 0 && p.fits(transportTerms) {
+		return p.transportPlan(ctx, plan)
+	}
+	return p.preconditionedPlan(ctx, plan)
+}
+
+func (p *posterior) preconditionedPlan(ctx context.Context, plan mcmc.Plan) (mcmc.Plan, error) {
 	k, err := p.search(ctx, p.theta, true)
 	if err != nil {
 		return plan, err
 	}
 	if p.prior.field.bounded() { // trajectories reflect off bounds only along the axes
 		q := p.natural(k.Mode, k.theta)
-		q.Warnings, plan.Name = k.warnings, ""
+		q.Warnings, plan.Names = k.warnings, nil
 		plan.Target = q
 		return plan, nil
 	}

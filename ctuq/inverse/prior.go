@@ -99,8 +99,10 @@ func priorOf(v any, d domain) (*prior, error) {
 		return levelSetPrior(p, d)
 	case shape.Star:
 		return starPrior(p, d)
+	case shape.Loop:
+		return loopPrior(p, d)
 	}
-	return nil, fmt.Errorf("the model's Prior has type %T; expected one such as Normal, Matern, GMRF, LMRF, CMRF, LevelSet or Star", v)
+	return nil, fmt.Errorf("the model's Prior has type %T; expected one such as Normal, Matern, GMRF, LMRF, CMRF, LevelSet, Star or Loop", v)
 }
 
 // grid fills in a prior's Points and Dim, where they are left out and the domain tells.

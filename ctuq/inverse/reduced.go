@@ -109,7 +109,7 @@ const mostSignal = 1e14
 // cost uses that y is normal, with the covariance σ²(I + ρCCᵀ) for ρ = s²/σ².
 func (w *reduced) cost(logs []float64) float64 {
 	t := w.thetaAt(logs)
-	variance, rho, count := t[noise]*t[noise], math.Pow(t[scale]/t[noise], 2), float64(w.likelihood.used)
+	variance, rho, count := t[noise]*t[noise], t.ratio(), float64(w.likelihood.used)
 	if !w.gram.Shift(&w.shifted, rho) || len(logs) > 0 && !(w.total < mostSignal*variance) {
 		return math.Inf(1)
 	}
@@ -131,7 +131,7 @@ func (w *reduced) cost(logs []float64) float64 {
 
 func (w *reduced) draw(v, logs []float64, rng *rand.Rand) {
 	t := w.thetaAt(logs)
-	sigma, rho := t[noise], math.Pow(t[scale]/t[noise], 2)
+	sigma, rho := t[noise], t.ratio()
 	if w.gram.Shift(&w.shifted, rho); w.wide {
 		// A draw of the prior is corrected by how far its simulated data miss the real ones.
 		w.times(w.work, fillNormal(v, t[scale], rng))

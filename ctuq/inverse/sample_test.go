@@ -34,6 +34,8 @@ func (f forced) Plan(ctx context.Context, _ mcmc.Sampler) (mcmc.Plan, error) {
 	case "reduced":
 		s := must(r.reduce(ctx))
 		return p.marginalPlan(ctx, func() marginal { return s.newReduced() })
+	case "charted": // NUTS as it runs where the terms are too many for a factor at each θ
+		return p.preconditionedPlan(ctx, mcmc.Plan{Sampler: mcmc.NUTS{Acceptance: 0.9}})
 	case "NUTS":
 		return f.Model.Plan(ctx, mcmc.NUTS{Acceptance: 0.9})
 	}
@@ -76,7 +78,7 @@ func TestLinearGaussianModels(t *testing.T) {
 				evidence, m := conjugate(a, y, sigma, prior)
 				return evidence + constant + logGamma(6, 1.5, 2, sigma) + logGamma(5, 3, 2, s), append(m.mean, sigma, s), m.variance
 			})
-			for _, method := range []string{"factored", "reduced", "perturbed", "NUTS"} {
+			for _, method := range []string{"factored", "reduced", "perturbed", "NUTS", "charted"} {
 				t.Run(fmt.Sprint(readings, kind, method), func(t *testing.T) {
 					check(t, forced{known, method}, mcmc.Auto{}, briefly, wantKnown)
 					check(t, forced{learned, method}, mcmc.Auto{}, briefly, wantLearned)
@@ -187,13 +189,13 @@ func TestLearnedMatern(t *testing.T) {
 		evidence, _ := conjugate(basis, y, 0.3, identity(7, 1))
 		return evidence + distuv.Normal{Mu: math.Log(1.5), Sigma: 0.6}.LogProb(x[0]) + distuv.Normal{Mu: math.Log(3), Sigma: 1.15}.LogProb(x[1]), x, nil
 	})
-	for _, sampler := range []mcmc.Sampler{mcmc.Auto{}, mcmc.NUTS{Acceptance: 0.95}} {
-		c := must(mcmc.Sample(t.Context(), Model{Prior: Learned{Prior: prior}, Data: y, Noise: 0.3}, sampler, briefly)).Select("gamma", "tau")
+	for _, method := range []string{"factored", "NUTS", "charted"} {
+		c := must(mcmc.Sample(t.Context(), forced{Model{Prior: Learned{Prior: prior}, Data: y, Noise: 0.3}, method}, mcmc.Auto{}, briefly)).Select("gamma", "tau")
 		for _, draw := range c.Pooled() {
 			draw[0], draw[1] = math.Log(draw[0]-0.5), math.Log(draw[1])
 		}
 		for _, miss := range misses(c, want) {
-			t.Errorf("%T: %s", sampler, miss)
+			t.Errorf("%s: %s", method, miss)
 		}
 	}
 }
@@ -217,6 +219,18 @@ func TestASecondModeIsReported(t *testing.T) {
 	c := must(mcmc.Sample(t.Context(), Model{Prior: mcmc.Normal{SD: []float64{2}}, Forward: square, Data: []float64{4}, Noise: 0.1}, mcmc.Auto{}, mcmc.Run{Draws: 100}))
 	if !strings.Contains(c.String(), "another mode") {
 		t.Errorf("no warning in\n%v", c)
+	}
+}
+
+func TestTooSmallANoiseIsReported(t *testing.T) {
+	a := mat.NewDense(200, 2, normals(400, 1, 1))
+	for _, prior := range []any{mcmc.Normal{}, field.LMRF{Scale: 1}, Positive{}} {
+		for noise, want := range map[float64]bool{1: false, 0.5: true} {
+			c := must(mcmc.Sample(t.Context(), Model{Prior: prior, Forward: a, Data: normals(200, 1, 2), Noise: noise}, mcmc.Auto{}, mcmc.Run{Chains: 1, Draws: 10, Warmup: 10}))
+			if strings.Contains(c.String(), "times as large as the noise") != want {
+				t.Errorf("%T with the noise %g gives\n%v", prior, noise, c)
+			}
+		}
 	}
 }
 

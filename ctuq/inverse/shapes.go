@@ -202,7 +202,11 @@ func levelSetPrior(l shape.LevelSet, d domain) (*prior, error) {
 	}
 	width, disc := stepWidth(f, l.Field.Points), centresOnDisc(l.Field.Points)
 	return normalPrior(f, l.Field.String()).then(func(i int, v float64) (float64, float64) {
-		step := math.Tanh(v / width)
+		const saturated = 20 // where tanh is 1 to rounding
+		step := math.Copysign(1, v)
+		if disc[i] > 0 && math.Abs(v) < saturated*width {
+			step = math.Tanh(v / width)
+		}
 		return disc[i] * (1 + step) / 2, disc[i] * (1 - step*step) / (2 * width)
 	}, line{"S = {v > 0}", `S &= \{v > 0\}`, "a level set"}).paint(l.Inside, l.Outside, disc), nil
 }

@@ -20,7 +20,7 @@ const (
 // it: a pass can move it only as far as the data on that one site allow.
 func (k *peak) stiffness() float64 {
 	const neighbours = 4
-	return 1 + floats.Sum(k.gains)/float64(len(k.gains))*math.Pow(k.theta[scale]/k.theta[noise], 2)/neighbours
+	return 1 + floats.Sum(k.gains)/float64(len(k.gains))*k.theta.ratio()/neighbours
 }
 
 // columns holds the entries of a regression's B that are not zero.
@@ -83,10 +83,8 @@ func (s *sitewise) move(v []float64, sigma float64, weights, _ []float64, rng *r
 	floats.SubTo(residual, s.y, residual)
 	for range s.passes {
 		for j, rows := range s.rows {
-			values, pull := s.values[j][:len(rows)], 0.0
-			for k, i := range rows {
-				pull += values[k] * residual[i]
-			}
+			values := s.values[j][:len(rows)]
+			pull := gather(values, rows, residual)
 			total := precision*s.gains[j] + s.of[j]
 			mean, sd := (precision*(pull+s.gains[j]*v[j])+s.neighbours(v, j))/total, 1/math.Sqrt(total)
 			next := min(max(mean+sd*truncatedNormal((f.lower-mean)/sd, (f.upper-mean)/sd, rng), f.lower), f.upper)
@@ -98,6 +96,19 @@ func (s *sitewise) move(v []float64, sigma float64, weights, _ []float64, rng *r
 		}
 	}
 	return finite(floats.Sum(v))
+}
+
+// gather returns Σ values[k]·x[rows[k]], in two sums that do not wait for each other.
+func gather(values []float64, rows []int32, x []float64) float64 {
+	var even, odd float64
+	for ; len(rows) >= 2 && len(values) >= 2; rows, values = rows[2:], values[2:] {
+		even += values[0] * x[rows[0]]
+		odd += values[1] * x[rows[1]]
+	}
+	if len(rows) > 0 {
+		even += values[0] * x[rows[0]]
+	}
+	return even + odd
 }
 
 // neighbours returns the weighted sum of those of site j.

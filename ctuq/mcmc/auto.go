@@ -38,8 +38,8 @@ type Planner interface {
 type Plan struct {
 	Target  Target
 	Sampler Sampler
-	// Name, if not empty, names the sampler's first move in the chains.
-	Name string
+	// Names, where not empty, replace those of the sampler's moves in the chains.
+	Names []string
 	// Draws and Warmup, if not zero, are the defaults of the [Run].
 	Draws, Warmup int
 }

@@ -161,8 +161,8 @@ func (c *chain) posteriorGradient(dst []float64, s span) (misfit float64) {
 }
 
 // gradientAgrees reports whether the model's gradient, if any, is close to the
-// misfit's slope in one direction from the state.
-func (c *chain) gradientAgrees() bool {
+// misfit's slope in one direction from the state, within the span.
+func (c *chain) gradientAgrees(s span) bool {
 	if c.model.Gradient == nil {
 		return true
 	}
@@ -170,7 +170,7 @@ func (c *chain) gradientAgrees() bool {
 	gradient, direction := make([]float64, len(c.x)), make([]float64, len(c.x))
 	c.model.Gradient(gradient, c.x)
 	rng := rand.New(stream(0, 0))
-	for i := range direction {
+	for i := s.from; i < s.to; i++ {
 		direction[i] = rng.NormFloat64()
 	}
 	along := func(t float64) float64 {
@@ -181,7 +181,7 @@ func (c *chain) gradientAgrees() bool {
 		return c.model.Misfit(x)
 	}
 	slope := (along(h) - along(-h)) / (2 * h)
-	tolerance := 0.01*floats.Norm(gradient, 2) + 1e-7*(1+math.Abs(c.misfit))
+	tolerance := 0.01*floats.Norm(s.of(gradient), 2) + 1e-7*(1+math.Abs(c.misfit))
 	return !finite(slope) || math.Abs(slope-floats.Dot(gradient, direction)) <= tolerance
 }
 

@@ -108,7 +108,9 @@ func (s *sampling) newChain(ctx context.Context, p Problem, index int, longWarmu
 	if err := checkCovered(c.moves, len(c.x)); err != nil {
 		return nil, err
 	}
-	c.moves[0].name = cmp.Or(s.plan.Name, c.moves[0].name)
+	for i, m := range c.moves[:min(len(c.moves), len(s.plan.Names))] {
+		m.name = cmp.Or(s.plan.Names[i], m.name)
+	}
 	if s.run.From != nil {
 		return c, s.run.From.restore(c, index, p.Names)
 	}
@@ -130,7 +132,7 @@ func (s *sampling) inspectGradient(c *chain) {
 	case i < 0:
 	case c.model.Gradient == nil:
 		s.notes = append(s.notes, fmt.Sprintf("%s took finite differences, at %d misfits a gradient; give Bayes the gradient to save them", c.moves[i].name, c.moves[i].size()+1))
-	case !c.gradientAgrees():
+	case !c.gradientAgrees(c.moves[i].span):
 		s.warnings = append(s.warnings, "the gradient disagrees with the misfit's finite differences, which slows the chains; check its sign and its factors")
 	}
 }

@@ -3,8 +3,12 @@ package operator
 import (
 	"fmt"
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/vec"
 )
 
 // The limits of size.
@@ -38,27 +42,28 @@ func BlurImage(n int, width float64) (*Operator, error) {
 			k.convolve((*rows)[i:i+n], src[i:i+n])
 		}
 		clear(dst)
-		for _, t := range k {
-			addRotated(dst, t.weight, *rows, t.shift*n)
+		for i, weight := range k.taps {
+			shift := (i - k.before + n) % n * n
+			vec.Axpy(dst[:n*n-shift], weight, (*rows)[shift:])
+			vec.Axpy(dst[n*n-shift:], weight, (*rows)[:shift])
 		}
 	}
 	return newOperator("blur", n*n, n*n, blur, blur).OnImage(1)
 }
 
 // A kernel is a symmetric set of weights on a circle.
-type kernel []tap
-
-type tap struct {
-	shift  int // from 0 to n−1
-	weight float64
+type kernel struct {
+	taps   []float64 // for consecutive points
+	before int       // how many of them come before the middle
+	padded *sync.Pool
 }
 
 func newKernel(n, limit int, width float64) (kernel, error) {
 	if n < 1 || n > limit {
-		return nil, fmt.Errorf("operator: a blur of %d points along an axis; want 1 to %d", n, limit)
+		return kernel{}, fmt.Errorf("operator: a blur of %d points along an axis; want 1 to %d", n, limit)
 	}
 	if !(width > 0 && width <= float64(n)) {
-		return nil, fmt.Errorf("operator: the blur's width is %g; want more than 0 and at most %d, in points", width, n)
+		return kernel{}, fmt.Errorf("operator: the blur's width is %g; want more than 0 and at most %d, in points", width, n)
 	}
 	weights := make([]float64, n)
 	reach := int(6 * width) // where the weights have fallen to 10⁻⁸ of the largest
@@ -66,26 +71,20 @@ func newKernel(n, limit int, width float64) (kernel, error) {
 		z := float64(d) / width
 		weights[(d%n+n)%n] += math.Exp(-z * z / 2)
 	}
-	var k kernel
-	total := floats.Sum(weights)
-	for shift, w := range weights {
-		if w > 0 {
-			k = append(k, tap{shift, w / total})
-		}
+	floats.Scale(1/floats.Sum(weights), weights)
+	k := kernel{taps: weights}
+	if 2*reach < n {
+		k = kernel{taps: slices.Concat(weights[n-reach:], weights[:reach+1]), before: reach}
 	}
+	k.padded = newPool(n + len(k.taps) - 1)
 	return k, nil
 }
 
 func (k kernel) convolve(dst, src []float64) {
-	clear(dst)
-	for _, t := range k {
-		addRotated(dst, t.weight, src, t.shift)
-	}
-}
-
-// addRotated adds weight·src[(i + shift) mod n] to each dst[i].
-func addRotated(dst []float64, weight float64, src []float64, shift int) {
-	cut := len(src) - shift
-	floats.AddScaled(dst[:cut], weight, src[shift:])
-	floats.AddScaled(dst[cut:], weight, src[:shift])
+	padded := k.padded.Get().(*[]float64)
+	defer k.padded.Put(padded)
+	copy(*padded, src[len(src)-k.before:])
+	copy((*padded)[k.before:], src)
+	copy((*padded)[k.before+len(src):], src)
+	vec.Filter(dst, *padded, k.taps)
 }

@@ -3,6 +3,7 @@
 package linear
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,6 +20,7 @@ type CG struct {
 	Precondition func(dst, r []float64) // sets dst to about H⁻¹r; nil for none
 	// It stops once eᵀHe is below Absolute, or below Relative times what it was at first.
 	Absolute, Relative float64
+	Limit              int // of the steps; if zero, enough for any matrix that rounding leaves solvable
 
 	scratch, falls []float64
 }
@@ -45,7 +47,7 @@ func (c *CG) Solve(ctx context.Context, x, b []float64) bool {
 	floats.SubTo(r, b, hp)
 	clear(p)
 	c.falls = c.falls[:0]
-	for before, total := 1.0, 0.0; len(c.falls) < stepsPerUnknown*n+spareSteps && ctx.Err() == nil; {
+	for before, total := 1.0, 0.0; len(c.falls) < cmp.Or(c.Limit, stepsPerUnknown*n+spareSteps) && ctx.Err() == nil; {
 		if c.Precondition != nil {
 			c.Precondition(z, r)
 		}
@@ -68,6 +70,3 @@ func (c *CG) Solve(ctx context.Context, x, b []float64) bool {
 	}
 	return false
 }
-
-// Steps returns how many steps the last Solve took.
-func (c *CG) Steps() int { return len(c.falls) }

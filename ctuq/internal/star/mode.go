@@ -1,6 +1,7 @@
 package star
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/laplace"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
@@ -99,27 +101,40 @@ func (e *Evaluator) newtonStep(step, x []float64, f factor) float64 {
 	return energy
 }
 
+// A slope is the energy as a function of z, with a fixed centre and one precision.
+type slope struct {
+	*Evaluator
+	factor
+	x, gradient []float64
+}
+
+func (s slope) Cost(z []float64) float64 {
+	copy(s.x, z)
+	return s.Misfit(s.x) + floats.Dot(z, z)/2
+}
+
+func (s slope) Linearize(z, gradient []float64) laplace.Curvature {
+	s.Gradient(s.gradient, s.x)
+	floats.AddTo(gradient, s.gradient[:len(z)], z)
+	return s
+}
+
+// Solve damps by the whole precision, not its diagonal, so that one factor serves.
+func (s slope) Solve(dst, rhs []float64, damping float64) bool {
+	s.solve(floats.ScaleTo(dst, 1/(1+damping), rhs))
+	return true
+}
+
+func (s slope) LogDet() float64 { return 2 * s.logDet() }
+
 // descend lowers the energy by up to the given number of steps with one
-// precision, and returns what is left of it.
+// precision, and returns what is left of it. Where that is not finite, x stays.
 func (e *Evaluator) descend(x []float64, f factor, steps int) (energy float64) {
 	const negligible = 1e-3
-	n := e.Terms()
-	step, trial := make([]float64, len(x)), make([]float64, len(x))
-	for range steps {
-		before := e.newtonStep(step, x, f)
-		energy = before
-		for length := 1.0; length > 1e-3 && energy == before; length /= 3 {
-			floats.AddScaledTo(trial, x, length, step)
-			if after := e.Misfit(trial) + floats.Dot(trial[:n], trial[:n])/2; after < before {
-				energy = after
-				copy(x, trial)
-			}
-		}
-		if !(before-energy > negligible) {
-			break
-		}
-	}
-	return energy
+	s := slope{e, f, slices.Clone(x), make([]float64, len(x))}
+	end, _ := laplace.Mode(context.Background(), s, x[:e.Terms()], laplace.Settings{Steps: steps, Tolerance: negligible})
+	copy(x, end.Mode)
+	return end.Cost
 }
 
 // settle moves z to its mode for the centre that x has, from a start nearby. It
