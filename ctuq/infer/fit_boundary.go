@@ -15,7 +15,7 @@ import (
 func newBoundary(center shape.Point, draws [][][]float64, level float64) Boundary {
 	rays := len(draws[0][0])
 	b := Boundary{Center: center, Draws: draws, ESS: math.Inf(1)}
-	for _, values := range []*[]float64{&b.Theta, &b.Mean, &b.Lower, &b.Upper, &b.Inner, &b.Outer} {
+	for _, values := range []*[]float64{&b.Theta, &b.Mean, &b.Lower, &b.Upper} {
 		*values = make([]float64, rays)
 	}
 	briefs := make([]diag.Brief, rays)
@@ -37,7 +37,10 @@ func newBoundary(center shape.Point, draws [][][]float64, level float64) Boundar
 		b.Mean[ray], b.Lower[ray], b.Upper[ray] = s.Mean, s.HPD.Lower, s.HPD.Upper
 		b.ESS, b.RHat = min(b.ESS, s.BulkESS), max(b.RHat, s.RHat)
 	}
-	b.simultaneous(level)
+	b.Inner, b.Outer = simultaneous(b.Lower, b.Upper, draws, level)
+	for ray, distance := range b.Inner {
+		b.Inner[ray] = max(distance, 0)
+	}
 	b.measure(level)
 	b.fromRays()
 	return b
@@ -71,20 +74,20 @@ func estimate(draws [][][]float64, level float64, f func(draw []float64) float64
 	return Estimate{s.Mean, s.HPD.Lower, s.HPD.Upper}
 }
 
-// simultaneous widens the pointwise band about its middle, by the least factor
+// simultaneous widens a pointwise band about its middle, by the least factor
 // with which the given share of the draws lies wholly inside.
-func (b *Boundary) simultaneous(level float64) {
-	middle, inverse := make([]float64, len(b.Mean)), make([]float64, len(b.Mean))
-	for ray := range middle {
-		middle[ray] = (b.Lower[ray] + b.Upper[ray]) / 2
-		if half := b.Upper[ray] - middle[ray]; half > 0 {
-			inverse[ray] = 1 / half
+func simultaneous(lower, upper []float64, draws [][][]float64, level float64) (inner, outer []float64) {
+	middle, inverse := make([]float64, len(lower)), make([]float64, len(lower))
+	for i := range middle {
+		middle[i] = (lower[i] + upper[i]) / 2
+		if half := upper[i] - middle[i]; half > 0 {
+			inverse[i] = 1 / half
 		}
 	}
-	reaches := slices.Concat(tabulate(b.Draws, func(draw []float64) float64 {
+	reaches := slices.Concat(tabulate(draws, func(draw []float64) float64 {
 		reach := 1.0
-		for ray, r := range draw {
-			if u := math.Abs(r-middle[ray]) * inverse[ray]; u > reach {
+		for i, v := range draw {
+			if u := math.Abs(v-middle[i]) * inverse[i]; u > reach {
 				reach = u
 			}
 		}
@@ -92,10 +95,11 @@ func (b *Boundary) simultaneous(level float64) {
 	})...)
 	slices.Sort(reaches)
 	factor := reaches[int(math.Ceil(level*float64(len(reaches))))-1]
-	for ray, m := range middle {
-		more := (factor - 1) * (b.Upper[ray] - m)
-		b.Inner[ray], b.Outer[ray] = max(b.Lower[ray]-more, 0), b.Upper[ray]+more
+	for i, m := range middle {
+		more := (factor - 1) * (upper[i] - m)
+		inner, outer = append(inner, lower[i]-more), append(outer, upper[i]+more)
 	}
+	return inner, outer
 }
 
 // measure estimates the area ½∮r²dθ, the centroid ⅓∮r³(cos θ, sin θ)dθ/area, and

@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
-	"strconv"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"ctuq/ctuq/diag"
 	"ctuq/ctuq/internal/model"
 	"ctuq/ctuq/internal/posterior"
+	"ctuq/ctuq/internal/search"
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/internal/front"
@@ -19,211 +20,220 @@ import (
 )
 
 const (
-	// workPerESS is the budget of the chains for each unit of ESS asked for, in
-	// the units of model.Evaluator.Work.
-	workPerESS = 6e6
-	// The fewest draws in a chain, and the most for each unit of ESS. More than
-	// fewStars share that many, which bounds the memory.
-	minDraws, maxDrawsPerESS, fewStars = 100, 3, 6
-	// stuck is the number of draws for each effective one from which plain pCN is given up.
-	stuck = 6
-	// hopeless is how many times the budget a boundary may need and still be waited for.
-	hopeless = 5
-	// goodRHat is the R-hat above which chains disagree.
-	goodRHat = 1.01
+	// drawsPerESS is how many draws give the ESS asked for at the worst of a few hundred
+	// points, and an R-hat under 1.01 there. minDraws is the fewest in a chain.
+	drawsPerESS, minDraws = 1.6, 100
+	// keptValues bounds the numbers that a result's draws hold: 240 MB. Past it they are
+	// thinned, after the bands and the diagnostics have seen them all.
+	keptValues = 3e7
+	// crowd is the number of boundaries from which each is given at fewer points.
+	crowd = 100
 )
 
-// sample draws from the fit's posterior until every boundary has the ESS asked
-// for or the budget ends, and summarises the draws.
-func (p *prepared) sample(ctx context.Context, fit *model.Fit, o Options) (*Result, error) {
-	budget := workPerESS * float64(max(o.ESS, 250))
-	if p.inconsistent {
-		budget /= 10
-	}
-	learnLevel := fit.Noise.White() && fit.LevelIsMeasured()
-	s, err := posterior.New(ctx, fit, learnLevel, o.Seed, budget/4)
+// A report turns what the search found into a Result.
+type report struct {
+	*prepared
+	*search.Outcome
+	options Options
+
+	host   bool   // region 0 is the host
+	listed []bool // for each region, whether the scan shows it
+	rough  []int  // the inclusions whose linearization fails, and was not mended
+}
+
+// A drawn region is one with its summary.
+type drawn struct {
+	Boundary
+	area  []float64 // in each joint draw
+	rough bool
+}
+
+// sample draws the boundaries, and summarises the draws.
+func (r *report) sample(ctx context.Context) (*Result, error) {
+	draws := max(int(drawsPerESS*float64(r.options.ESS)/posterior.Chains), minDraws)
+	s, err := posterior.New(r.Fit, draws, r.options.Seed)
 	if err != nil {
 		return nil, err
 	}
-
-	r := reporter{prepared: p, fit: fit, sampler: s, level: o.Level, seed: o.Seed, radii: make([][][][]float64, len(fit.Stars))}
-	for wanted := max(o.ESS*3/2/posterior.Chains, minDraws); ; {
-		have := len(s.X[0])
-		most := min(have+int(budget/s.DrawWork()), maxDrawsPerESS*max(o.ESS, 1000)*fewStars/max(len(fit.Stars), fewStars))
-		n := max(min(wanted, most), minDraws) - have
-		if n <= 0 {
-			break
-		}
-		bar := front.Progress(ctx, "sampling boundaries", n*posterior.Chains)
-		err := s.Draw(ctx, n, func() { bar.Add(1) })
-		bar.Close()
-		if err != nil {
-			return nil, err
-		}
-		budget -= float64(n) * s.DrawWork()
-		shortfall := 0.0
-		var slow []int
-		for star := range fit.Stars {
-			own := r.shortfall(star, float64(o.ESS))
-			if own*float64(have+n) <= hopeless*float64(most) {
-				shortfall = max(shortfall, own)
-			}
-			if own*float64((have+n)*posterior.Chains) > stuck*float64(max(o.ESS, 1000)) {
-				slow = append(slow, star)
-			}
-		}
-		// Plain pCN sticks where the posterior has longer tails than the approximation.
-		if most > 2*(have+n) && s.Escalate(ctx, slow) {
-			clear(r.radii)
-			continue
-		}
-		if shortfall <= 1 {
-			break
-		}
-		wanted = int(float64(have+n) * min(1.1*shortfall, 3))
+	r.host = r.Hosted(r.Data.Radon.Reach())
+	values := 0
+	for i := range r.Regions {
+		each, rays := r.resolution(i)
+		values += each*r.Regions[i].Knots() + rays
+		r.listed = append(r.listed, r.seen(i))
 	}
-	if err := ctx.Err(); err != nil {
+	stride := int(math.Ceil(float64(values*draws*posterior.Chains+1) / keptValues))
+	bar := front.Progress(ctx, "drawing boundaries", len(r.Regions))
+	defer bar.Close()
+	regions, errs := make([]drawn, len(r.Regions)), make([]error, len(r.Regions))
+	parallel.For(len(regions), func(i int) {
+		if errs[i] = ctx.Err(); errs[i] != nil || !r.listed[i] && i > 0 {
+			return
+		}
+		var d *posterior.Region
+		if d, errs[i] = s.Region(ctx, i); errs[i] == nil {
+			regions[i] = r.summarize(i, d, stride)
+		}
+		bar.Add(1)
+	})
+	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
-	return r.result(), nil
+	result := r.arrange(regions)
+	if r.host {
+		result.Outside = regions[0].Attenuation
+	} else {
+		result.Outside = r.level(r.options.Outside, s.Medium(), nil)
+	}
+	r.describe(result)
+	return result, nil
 }
 
-// A reporter turns draws of the model's parameters into a Result.
-type reporter struct {
-	*prepared
-	fit     *model.Fit
-	sampler *posterior.Sampler
-	level   float64
-	seed    uint64
-	radii   [][][][]float64 // by star, chain, draw and ray
+// seen reports whether most of a region's curve lies where the scan sees every line.
+func (r *report) seen(region int) bool {
+	p, within := r.Regions[region].Outline, 0
+	for i, x := range p.X {
+		if math.Hypot(x, p.Y[i]) < r.Data.Radon.Reach()+r.Data.Bin {
+			within++
+		}
+	}
+	return !r.Cut || 2*within > len(p.X)
 }
 
-// shortfall brings a star's radii up to date, and returns how many times the draws
-// that there are would give the ESS and a good R-hat, judged on some of the rays.
-func (r *reporter) shortfall(star int, ess float64) float64 {
-	const probes = 32
-	r.trace(star)
-	times, rays := make([]float64, probes), len(r.radii[star][0][0])
-	parallel.For(2, func(half int) {
-		var w diag.Workspace
-		for probe := half; probe < probes; probe += 2 {
-			s := brief(&w, tabulate(r.radii[star], func(draw []float64) float64 { return draw[probe*rays/probes] }), r.level)
-			// The rays between the probes may be a little worse.
-			times[probe] = max(1.08*ess/s.BulkESS, 1.2*(s.RHat-1)/(goodRHat-1))
-		}
-	})
-	if most := slices.Max(times); !math.IsNaN(most) {
-		return most
-	}
-	return math.Inf(1)
-}
-
-// trace adds the radii of the draws that a star does not have yet.
-func (r *reporter) trace(star int) {
-	s := &r.fit.Stars[star]
-	rays := 128
-	if s.Stretched() || s.Modes() > 32 || star < r.fit.First() {
-		rays = 256
-	}
-	if r.radii[star] == nil {
-		r.radii[star] = make([][][]float64, posterior.Chains)
-	}
-	from, to := r.fit.Span(star)
-	distances, unit := s.Rays(rays), shape.Polar(shape.Point{}, slices.Repeat([]float64{1}, rays))
-	blind, step := r.axisBlind(r.fit), r.axisDrift(r.fit)
-	parallel.For(posterior.Chains, func(c int) {
-		fresh := r.sampler.X[c][len(r.radii[star][c]):]
-		store := make([]float64, len(fresh)*rays)
-		for i, x := range fresh {
-			radius := store[i*rays : (i+1)*rays : (i+1)*rays]
-			distances(radius, x[from:to])
-			floats.Scale(r.length, radius)
-			if blind {
-				u := drift(r.seed, c, len(r.radii[star][c]))
-				translate(radius, shape.Point{X: u * step.X, Y: u * step.Y}, unit)
-			}
-			r.radii[star][c] = append(r.radii[star][c], radius)
-		}
-	})
-}
-
-func (r *reporter) result() *Result {
-	fit := r.fit
-	result := &Result{
-		Level: r.level, Scan: r.fine, Notes: r.notes, Warnings: r.warnings, Inclusions: []Boundary{},
-		Outside:   r.attenuation(fit.Told.Outside, func(x []float64) float64 { return x[model.Outside] }),
-		Noise:     fit.Noise.SD * r.value * math.Sqrt(r.pooled),
-		Residuals: make([]float64, len(fit.Residuals)),
-	}
-	if !fit.Noise.White() && r.pooled > 1 {
-		result.Noise = model.Roughness(r.scan) // pooled readings have little left but texture
-	}
-	for i, v := range fit.Residuals {
-		if result.Residuals[i] = v * r.value; fit.Data.Masked(i) {
-			result.Residuals[i] = math.NaN()
+// arrange lists the regions as the host, the inclusions and the candidates.
+func (r *report) arrange(regions []drawn) *Result {
+	result := &Result{Level: r.options.Level, Notes: r.notes, Warnings: r.warnings, Inclusions: []Boundary{}}
+	index := slices.Repeat([]int{NoParent}, len(regions))
+	var sure, doubtful []int
+	for i := range regions {
+		switch {
+		case !r.listed[i]:
+		case i == 0 && r.host:
+			index[i], result.Host = InHost, &regions[i].Boundary
+		case r.Presence[i] >= 0.5:
+			sure = append(sure, i)
+		default:
+			doubtful = append(doubtful, i)
 		}
 	}
-	for star := range fit.Stars {
-		if b := r.boundary(star); star < fit.First() {
-			b.Attenuation = result.Outside
-			result.Host = &b
-		} else {
-			result.Inclusions = append(result.Inclusions, b)
+	slices.SortStableFunc(sure, func(a, b int) int { return cmp.Compare(regions[b].Area.Mean, regions[a].Area.Mean) })
+	slices.SortStableFunc(doubtful, func(a, b int) int { return cmp.Compare(r.Presence[b], r.Presence[a]) })
+	for k, i := range sure {
+		if index[i] = k; regions[i].rough {
+			r.rough = append(r.rough, k)
 		}
 	}
-	slices.SortStableFunc(result.Inclusions, func(a, b Boundary) int { return cmp.Compare(b.Area.Mean, a.Area.Mean) })
+	for i := range regions {
+		b := &regions[i].Boundary
+		b.Presence, b.Parent = r.Presence[i], NoParent
+		for p := r.Regions[i].Parent; p >= 0 && b.Parent == NoParent; p = r.Regions[p].Parent {
+			b.Parent = index[p]
+		}
+		b.Pore = r.Fit.Level(i) < (r.Fit.Level(i)-r.Regions[i].Contrast)/2
+	}
+	for _, i := range sure {
+		result.Inclusions = append(result.Inclusions, regions[i].Boundary)
+	}
+	for _, i := range doubtful {
+		result.Candidates = append(result.Candidates, regions[i].Boundary)
+	}
+	if result.Host != nil {
+		result.Porosity = r.porosity(regions)
+	}
+	result.posterior = &target{fit: r.Fit, regions: sure, area: r.units.Length * r.units.Length, attenuation: r.attenuation()}
 	return result
 }
 
-func (r *reporter) boundary(star int) Boundary {
-	s := &r.fit.Stars[star]
-	b := newBoundary(shape.Point{X: s.Center.X * r.length, Y: s.Center.Y * r.length}, r.radii[star], r.level)
-
-	// Contrasts add, so an inclusion's attenuation includes that of any around it.
-	_, delta := r.fit.Span(star)
-	var around []int
-	for other := r.fit.First(); other < len(r.fit.Stars); other++ {
-		if o := &r.fit.Stars[other]; o.Size() > s.Size() && o.Outline().Contains(s.Center) {
-			_, at := r.fit.Span(other)
-			around = append(around, at)
+// porosity returns the share of the host in which the attenuation is under half of its own.
+// A doubtful region counts in as many draws as it is there.
+func (r *report) porosity(regions []drawn) *Estimate {
+	const stream = 0x706f726573
+	shares, rng := make([]float64, len(regions[0].area)), rand.New(rand.NewPCG(r.options.Seed, stream))
+	void := func(i int) float64 {
+		if r.Fit.Level(i) < r.Fit.Level(0)/2 {
+			return 1
+		}
+		return 0
+	}
+	within := make([]bool, len(regions))
+	for i, region := range regions {
+		parent := r.Regions[i].Parent
+		if within[i] = i == 0 || parent >= 0 && within[parent]; i == 0 || !within[i] {
+			continue
+		}
+		sign := void(i) - void(parent)
+		for d, area := range region.area {
+			if rng.Float64() < r.Presence[i] {
+				shares[d] += sign * max(area, 0) / regions[0].area[d]
+			}
 		}
 	}
-	told := r.fit.Told.Inside
-	if len(around) > 0 {
-		told = param.Value{}
-	}
-	b.Attenuation = r.attenuation(told, func(x []float64) float64 {
-		a := x[model.Inside] + x[delta]
-		for _, at := range around {
-			a += x[model.Inside] + x[at] - x[model.Outside]
-		}
-		return a
-	})
-
-	gamma := func([]float64) float64 { return s.Gamma }
-	scale := 0
-	b.Gamma = Estimate{s.Gamma, s.Gamma, s.Gamma}
-	for h, hyper := range r.sampler.Prior.Hyper {
-		if hyper.Star == star && hyper.Kind == model.Gamma {
-			gamma = func(eta []float64) float64 { return eta[h] }
-			b.Gamma = estimate(r.sampler.Eta[:], r.level, gamma)
-		} else if hyper.Star == star && hyper.Kind == model.Scale {
-			scale = h
-		}
-	}
-	b.Amplitude = estimate(r.sampler.Eta[:], r.level, func(eta []float64) float64 {
-		return model.Amplitude(gamma(eta), eta[scale], 0)
-	})
-	return b
+	return new(estimateOf(shares, r.options.Level))
 }
 
-// attenuation summarises an attenuation in the user's units.
-func (r *reporter) attenuation(told param.Value, f func(x []float64) float64) Estimate {
-	unit := r.value / r.length
+// level summarises the draws of an attenuation. If b is not nil, it takes their diagnostics in.
+func (r *report) level(told param.Value, draws []float64, b *Boundary) Estimate {
 	if a, known := told.Get(); known {
-		// Twelve digits undo the rounding of the change of units.
-		a, _ = strconv.ParseFloat(strconv.FormatFloat(a*unit, 'g', 12, 64), 64)
-		return Estimate{a, a, a}
+		return exactly(a)
 	}
-	return estimate(r.sampler.X[:], r.level, func(x []float64) float64 { return f(x) * unit })
+	for d := range draws {
+		draws[d] *= r.attenuation()
+	}
+	if b == nil {
+		return estimateOf(draws, r.options.Level)
+	}
+	return b.diagnosed(new(diag.Workspace), draws, r.options.Level)
 }
+
+// diagnosed summarises the draws of one quantity, and keeps the worst ESS and R-hat in b.
+func (b *Boundary) diagnosed(w *diag.Workspace, draws []float64, level float64) Estimate {
+	if slices.Min(draws) == slices.Max(draws) {
+		return exactly(draws[0])
+	}
+	s := brief(w, slices.Collect(slices.Chunk(draws, len(draws)/posterior.Chains)), level)
+	b.ESS, b.RHat = min(b.ESS, s.BulkESS), max(b.RHat, s.RHat)
+	return Estimate{s.Mean, s.HPD.Lower, s.HPD.Upper}
+}
+
+// describe adds what the fit learned of the scan.
+func (r *report) describe(result *Result) {
+	scan, value := *r.Level.Scan, r.units.Value
+	if shift := r.Instrument.Axis(); shift != 0 {
+		scan.Axis = r.Data.Shifted(shift).Axis
+	}
+	result.Scan, result.Residuals = &scan, make([]float64, len(r.Residuals))
+	for i, v := range r.Residuals {
+		if result.Residuals[i] = v * value; r.Data.Masked[i] {
+			result.Residuals[i] = math.NaN()
+		}
+	}
+	if result.Noise = r.Noise.SD * value * math.Sqrt(r.Level.Pooled); !r.Noise.IsWhite() && r.Level.Pooled > 1 {
+		result.Noise = model.Roughness(r.scan) // pooled readings have little left but texture
+	}
+	result.Instrument = r.Describe(r.Level.Pooled)
+	result.Instrument.Strays = float64(r.spikes+r.Data.Strays) / float64(len(r.scan.Data))
+	for i, radius := range r.Detection.Radius {
+		result.Detection.Diameter = append(result.Detection.Diameter, 2*radius*r.units.Length)
+		result.Detection.Probability = append(result.Detection.Probability, r.Detection.Probability[i])
+	}
+	result.DetectionLimit = 2 * r.Detection.Limit * r.units.Length
+	for _, m := range r.Rivals {
+		rival := Rival{Share: 1 / float64(len(r.Rivals)+1)}
+		for i, region := range m.Regions {
+			outline := r.inScan(region.Outline)
+			rival.Shapes = append(rival.Shapes, shape.Inclusion{Center: outline.Centroid(), Outline: outline, Attenuation: m.Level(i) * r.attenuation()})
+		}
+		result.Rivals = append(result.Rivals, rival)
+	}
+}
+
+// inScan returns a polygon in the scan's unit of length.
+func (r *report) inScan(p shape.Polygon) shape.Polygon {
+	q := shape.Polygon{X: make([]float64, len(p.X)), Y: make([]float64, len(p.X))}
+	for i := range p.X {
+		q.X[i], q.Y[i] = p.X[i]*r.units.Length, p.Y[i]*r.units.Length
+	}
+	return q
+}
+
+func mean(values []float64) float64 { return stat.Mean(values, nil) }

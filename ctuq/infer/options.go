@@ -21,6 +21,8 @@ type Options struct {
 
 	Sampler    string // "auto" (the default), or "gibbs" for the paper's method
 	FreeCenter bool   // sample each star's centre too
+
+	Trace bool // write each move of the search to standard error, and why it stood or fell
 }
 
 // The limits of the options.

@@ -30,6 +30,9 @@ const starRays = 128
 // The first chain starts with its centre at Origin. The others start anywhere in
 // Box from which the whole boundary is in clear view. Each starts with a shape
 // that already fits the scan, which a warm-up of pCN alone would not reach.
+//
+// Noise and Box may be changed before it is sampled. Another Prior needs a new
+// [Region.Posterior] and another Scan [Posterior.Given], so changing those is an error.
 type Posterior struct {
 	Scan     *tomo.Scan
 	Prior    shape.Star // with its size and attenuations filled in
@@ -41,10 +44,18 @@ type Posterior struct {
 	// Err is why the posterior could not be made. Whatever takes it returns it.
 	Err error
 
+	made     made
 	readings []float64 // Scan.Data as it was, should the caller change it
 	problem  *star.Problem
 	mode     []float64   // with the centre at Origin
 	atlas    *star.Atlas // nil in the paper's coordinates
+}
+
+// made holds the fields that a Posterior cannot follow, as it was made.
+type made struct {
+	scan   *tomo.Scan
+	prior  shape.Star
+	origin shape.Point
 }
 
 // Posterior returns the posterior of the region's inclusion. The projections of
@@ -64,6 +75,7 @@ func (r Region) posterior(ctx context.Context, prior shape.Star) (*Posterior, er
 	}
 	p := f.posterior(r.index, r.Box)
 	p.Scan, p.Warnings = r.stage.scan, slices.Concat(r.stage.warnings, f.warnings())
+	p.made.scan = p.Scan
 	radius := f.readings.Geometry.Radius()
 	p.problem.Reach, p.problem.Gap = radius*(1-prior.Margin), radius*prior.Gap
 	for i, x := range f.states {
@@ -83,7 +95,7 @@ func (f *starFit) posterior(i int, box shape.Box) *Posterior {
 	p := &Posterior{Prior: f.priors[i], Origin: star.Center(f.states[i]), Box: box, Noise: f.readings.Noise}
 	p.readings, p.problem, p.mode = f.readings.Data, f.problem(i), f.states[i]
 	p.Prior.Inside, p.Prior.Outside = param.Known(f.outside+f.contrasts[i]), param.Known(f.outside)
-	p.problem.Box = box
+	p.problem.Box, p.made = box, made{nil, p.Prior, p.Origin}
 	return p
 }
 
@@ -102,8 +114,27 @@ func (p *Posterior) check() error {
 		return p.Err
 	case p == nil || p.problem == nil:
 		return errors.New("the posterior is empty; get one from a Region")
+	case p.made != made{p.Scan, p.Prior, p.Origin}:
+		return errors.New("the posterior's Scan, Prior or Origin was changed, which it cannot follow; use Given for another scan, and the region's Posterior for another prior")
+	case !(p.Noise > 0) || math.IsInf(p.Noise, 0):
+		return fmt.Errorf("the posterior's Noise is %g; expected a positive standard deviation", p.Noise)
+	case !p.Box.Contains(p.Origin):
+		return fmt.Errorf("the posterior's Box %v does not hold its Origin %v, where the first chain starts", p.Box, p.Origin)
 	}
 	return nil
+}
+
+// current returns the posterior with what it computes from in step with its Noise and Box.
+func (p *Posterior) current(ctx context.Context) (*Posterior, error) {
+	if err := p.check(); err != nil || p.Noise == p.problem.Noise && p.Box == p.problem.Box {
+		return p, err
+	}
+	q := new(*p)
+	q.problem, q.mode = p.problem.With(p.Noise, p.Box), slices.Clone(p.mode)
+	if q.problem.Mode(q.mode); p.atlas != nil {
+		return q.freeCenter(ctx)
+	}
+	return q, nil
 }
 
 // FreeCenter returns the same posterior in coordinates in which the centre can move.
@@ -118,7 +149,7 @@ func (p *Posterior) FreeCenter(ctx context.Context) *Posterior {
 }
 
 func (p *Posterior) freeCenter(ctx context.Context) (q *Posterior, err error) {
-	if err := p.check(); err != nil {
+	if p, err = p.current(ctx); err != nil {
 		return nil, err
 	}
 	q = new(*p)
@@ -132,7 +163,8 @@ func (p *Posterior) freeCenter(ctx context.Context) (q *Posterior, err error) {
 func (p *Posterior) Given(scan *tomo.Scan) *Posterior { return posteriorOrError(p.given(scan)) }
 
 func (p *Posterior) given(scan *tomo.Scan) (*Posterior, error) {
-	if err := p.check(); err != nil {
+	p, err := p.current(context.Background())
+	if err != nil {
 		return nil, err
 	}
 	after, err := scan.Geometry()
@@ -145,7 +177,7 @@ func (p *Posterior) given(scan *tomo.Scan) (*Posterior, error) {
 	}
 	q := new(*p)
 	q.Scan, q.problem, q.mode, q.atlas = scan, new(*p.problem), slices.Clone(p.mode), nil
-	q.problem.Data = slices.Clone(p.problem.Data)
+	q.problem.Data, q.made.scan = slices.Clone(p.problem.Data), scan
 	for i, y := range scan.Data {
 		if p.problem.Weights != nil && p.problem.Weights[i] == 0 {
 			continue
@@ -162,7 +194,8 @@ func (p *Posterior) given(scan *tomo.Scan) (*Posterior, error) {
 
 // Problem spells the posterior out for a sampler.
 func (p *Posterior) Problem() (mcmc.Problem, error) {
-	if err := p.check(); err != nil {
+	p, err := p.current(context.Background())
+	if err != nil {
 		return mcmc.Problem{}, err
 	}
 	fine := p.problem.Fine()

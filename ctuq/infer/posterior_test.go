@@ -46,7 +46,7 @@ func tinyPosterior(ctx context.Context, scan *tomo.Scan, prior shape.Star) *Post
 	f.readings.Add(f.residual, f.series[0].Polygon(f.states[0]), -1)
 	sure(0, f.settle(ctx))
 	p := f.posterior(0, tinyBox)
-	p.Scan = scan
+	p.Scan, p.made.scan = scan, scan
 	return p
 }
 

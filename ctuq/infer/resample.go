@@ -24,12 +24,13 @@ import (
 func (o Options) papersModel() bool { return o.FreeCenter || o.Sampler == "gibbs" }
 
 // resample replaces the default fit's bands by those of the paper's posterior.
-func (p *prepared) resample(ctx context.Context, rough *Result, o Options) (*Result, error) {
+// Each of its readings is the mean of so many of those whose noise the options give.
+func resample(ctx context.Context, rough *Result, o Options, pooled float64) (*Result, error) {
 	if len(rough.Inclusions) == 0 {
 		return rough, nil
 	}
 	scan := *rough.Scan
-	scan.Noise = o.Noise / math.Sqrt(p.pooled)
+	scan.Noise = o.Noise / math.Sqrt(pooled)
 	if o.FreeCenter {
 		return fitFreeCenter(ctx, &scan, o, rough)
 	}
@@ -177,15 +178,16 @@ func starsOf(ctx context.Context, scan *tomo.Scan, rough *Result) (*starFit, []*
 }
 
 // priorOf returns the star prior for a boundary. Its Amplitude alone will not do:
-// that may be of a star that was then stretched, which the paper's are not.
+// that is of a curve whose knots crowd at its bends, as a star's rays do not.
 func priorOf(b Boundary) (shape.Star, error) {
 	// A smoother prior has a first harmonic so wide that the centre drifts to the boundary.
 	const smoothest = 3
-	gamma := b.Gamma.Mean
-	if b.Gamma.Lower < b.Gamma.Upper { // it was learned
-		gamma = min(gamma, smoothest)
+	gamma, amplitude := b.Gamma.Mean, b.Amplitude.Mean
+	if b.Gamma.Lower < b.Gamma.Upper && gamma > smoothest { // it was learned
+		// Most of the amplitude is that harmonic's, which falls against the fourth by √(17/2) for each unit.
+		gamma, amplitude = smoothest, amplitude*math.Pow(17.0/2, (smoothest-gamma)/2)
 	}
-	radius, err := star.PriorFor(b.Mean, gamma, b.Amplitude.Mean)
+	radius, err := star.PriorFor(b.Mean, gamma, amplitude)
 	return shape.Star{Radius: radius, Size: math.Sqrt(b.Area.Mean / math.Pi)}, err
 }
 

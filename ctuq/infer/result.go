@@ -37,6 +37,8 @@ type Result struct {
 
 	Scan      *tomo.Scan // the readings that were fitted, after any binning
 	Residuals []float64  // Scan.Data less the fitted model
+
+	posterior *target // nil unless Fit has just made the result
 }
 
 // A Rival is another explanation of a scan.

@@ -35,6 +35,7 @@ func inputDigest(scan *tomo.Scan, options infer.Options) string {
 	if build, ok := debug.ReadBuildInfo(); ok {
 		_, _ = fmt.Fprintln(hash, build.Main.Version)
 	}
+	options.Trace = false // which decides nothing
 	_, _ = fmt.Fprintf(hash, "%#v\n%#v\n%q\n%q\n", scan.Radon, options, scan.Notes, scan.Warnings)
 	_ = binary.Write(hash, binary.LittleEndian, scan.Data)
 	return hex.EncodeToString(hash.Sum(nil))

@@ -5,84 +5,143 @@ import (
 	"math"
 	"slices"
 
+	"ctuq/ctuq/internal/noise"
+	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 )
 
-// Data is a scan in the model's units.
-type Data struct {
-	tomo.Radon
-	Y []float64 // the readings, with zeros where masked
-
-	masked    []bool
-	projector *tomo.Projector
-	disc      []float64 // the projection of the disc that the detector sees
-	byAngle   []int     // the views, in order of angle
-	step      float64   // the typical angle between them, in radians
-	told      float64   // the noise's standard deviation, or 0 if unknown
-	roughness float64
-	floor     float64 // the least noise that is believed
-}
-
-// finest is the least noise, as a share of the readings' size. Below it the
+// finest is the least noise, as a share of the largest reading. Below it the
 // polygons' own error would count.
 const finest = 2e-4
 
-// NewData returns the scan with lengths divided by length and readings by
-// value. Its noise has the standard deviation sd, or 0 if that is unknown.
-func NewData(s *tomo.Scan, length, value, sd float64) (*Data, error) {
+// Units are the scan's length and reading that the model calls 1.
+type Units struct{ Length, Value float64 }
+
+// Data is a scan in the model's units. It never changes.
+type Data struct {
+	noise.Sinogram
+	Radon tomo.Radon
+	Y     []float64 // the readings, with zeros where masked
+	Units Units
+	Bin   float64 // a bin's width at the axis
+	// Roughness is a robust estimate of the noise's standard deviation that needs no fit.
+	Roughness float64
+	// Strays is how many readings were masked for standing far from a fit.
+	Strays int
+
+	field []float64 // the projection of the disc that the detector sees
+}
+
+// NewData returns the scan in the given units. Its noise has the standard deviation sd,
+// or 0 if that is unknown.
+func NewData(s *tomo.Scan, u Units, sd float64) (*Data, error) {
 	r, err := s.Geometry()
 	if err != nil {
 		return nil, err
 	}
-	r.Pitch /= length
-	r.Fan.Source /= length
-	r.Fan.Detector /= length
-	d := &Data{Radon: r, Y: make([]float64, len(s.Data)), masked: make([]bool, len(s.Data)), told: sd / value, floor: finest}
-	d.roughness = max(Roughness(s)/value, d.floor)
-	if d.projector, err = tomo.NewProjector(r); err != nil {
-		return nil, err
+	r.Pitch, r.Fan.Source, r.Fan.Detector = r.Pitch/u.Length, r.Fan.Source/u.Length, r.Fan.Detector/u.Length
+	d := &Data{
+		Radon: r, Y: make([]float64, len(s.Data)), Units: u, Bin: BinWidth(r), Roughness: max(Roughness(s)/u.Value, finest),
+		Sinogram: noise.Sinogram{
+			Views: r.Views, Bins: r.Bins, Masked: make([]bool, len(s.Data)), ByAngle: make([]int, r.Views),
+			Told: sd / u.Value, Floor: finest, Depth: u.Value,
+		},
 	}
 	for i, y := range s.Data {
-		if d.masked[i] = math.IsNaN(y); !d.masked[i] {
-			d.Y[i] = y / value
+		if d.Masked[i] = math.IsNaN(y); !d.Masked[i] {
+			d.Y[i] = y / u.Value
 		}
 	}
-	d.disc = make([]float64, len(d.Y))
-	d.projector.AddDisc(d.disc, shape.Point{}, 1, 1)
-
-	d.byAngle = make([]int, r.Views)
-	for v := range d.byAngle {
-		d.byAngle[v] = v
+	for v := range d.ByAngle {
+		d.ByAngle[v] = v
 	}
-	slices.SortStableFunc(d.byAngle, func(a, b int) int { return cmp.Compare(r.Angles[a], r.Angles[b]) })
-	arc := r.Angles[d.byAngle[r.Views-1]] - r.Angles[d.byAngle[0]]
-	d.step = max(arc, 1e-3) / float64(max(r.Views-1, 1)) * math.Pi / 180
+	slices.SortStableFunc(d.ByAngle, func(a, b int) int { return cmp.Compare(r.Angles[a], r.Angles[b]) })
+	arc := r.Angles[d.ByAngle[r.Views-1]] - r.Angles[d.ByAngle[0]]
+	d.Step = max(arc, 1e-3) / float64(max(r.Views-1, 1)) * math.Pi / 180
+	projector, err := tomo.NewProjector(r)
+	if err != nil {
+		return nil, err
+	}
+	d.field = make([]float64, len(d.Y))
+	projector.AddDisc(d.field, shape.Point{}, r.Radius(), 1)
 	return d, nil
 }
 
-// Masked reports whether reading i is missing.
-func (d *Data) Masked(i int) bool { return d.masked[i] }
-
-// Arc returns the angle that the views span, in radians.
-func (d *Data) Arc() float64 { return d.step * float64(d.Views) }
-
-// BinWidth returns the width of a bin at the axis.
-func (d *Data) BinWidth() float64 {
-	if d.Fan.Source > 0 {
-		return d.Pitch * d.Fan.Source / d.Fan.Detector
+// BinWidth returns the width of a resolved geometry's bin at the axis.
+func BinWidth(r tomo.Radon) float64 {
+	if r.Fan.Source > 0 {
+		return r.Pitch * r.Fan.Source / r.Fan.Detector
 	}
-	return d.Pitch
+	return r.Pitch
 }
 
-// Projector returns a projector for the caller's own use.
-func (d *Data) Projector() *tomo.Projector { return d.projector.Clone() }
+// Arc returns the angle that the views span, in radians.
+func (d *Data) Arc() float64 { return d.Step * float64(d.Views) }
 
 // Field returns the projection of the disc that the detector sees.
-func (d *Data) Field() []float64 { return d.disc }
+func (d *Data) Field() []float64 { return d.field }
 
-// Roughness returns a robust estimate of the noise's standard deviation that needs no fit.
-func (d *Data) Roughness() float64 { return d.roughness }
+// Shifted returns the geometry with its axis moved along the detector, by a length at the axis.
+func (d *Data) Shifted(by float64) tomo.Radon {
+	r := d.Radon
+	r.Axis = param.Known(min(max(r.Axis.Or(float64(r.Bins-1)/2)+by/d.Bin, 0), float64(r.Bins-1)))
+	return r
+}
+
+// Scan returns values on the readings' places as a scan, with the axis moved.
+func (d *Data) Scan(values []float64, shift float64) *tomo.Scan {
+	return &tomo.Scan{Radon: d.Shifted(shift), Data: values}
+}
+
+// A batch is a run of views that one goroutine works on.
+type batch struct {
+	from, to  int
+	projector *tomo.Projector
+	halves    *tomo.Projector // onto bins of half the width; nil unless it is asked for
+}
+
+// viewsPerBatch fills the projector's vectors, and keeps a batch's readings in the cache.
+const viewsPerBatch = 16
+
+func (d *Data) batches(shift float64, halves bool) ([]batch, error) {
+	var batches []batch
+	whole := d.Shifted(shift)
+	for from := 0; from < d.Views; from += viewsPerBatch {
+		r, to := whole, min(from+viewsPerBatch, d.Views)
+		r.Views, r.Angles = to-from, whole.Angles[from:to]
+		b, err := batch{from: from, to: to}, error(nil)
+		if b.projector, err = tomo.NewProjector(r); err == nil && halves {
+			r.Bins, r.Pitch, r.Axis = 2*r.Bins, r.Pitch/2, param.Known(2*r.Axis.Or(0)+0.5)
+			b.halves, err = tomo.NewProjector(r)
+		}
+		if err != nil {
+			return nil, err
+		}
+		batches = append(batches, b)
+	}
+	return batches, nil
+}
+
+// addTilts adds to the batch's part of a sinogram how much higher the regions' line integrals are in
+// the second half of each bin than in the first.
+func (b batch) addTilts(dst []float64, outlines []shape.Polygon, contrast func(i int) float64) {
+	halves := make([]float64, 2*len(dst))
+	for i, outline := range outlines {
+		b.halves.Add(halves, outline, contrast(i))
+	}
+	for j := range dst {
+		dst[j] += halves[2*j+1] - halves[2*j]
+	}
+}
+
+// of returns the batch's part of a sinogram, or nil of nil.
+func (b batch) of(sinogram []float64, bins int) []float64 {
+	if sinogram == nil {
+		return nil
+	}
+	return sinogram[b.from*bins : b.to*bins]
+}
 
 // Roughness returns a robust estimate of the standard deviation of a scan's
 // noise, from third differences along the detector.

@@ -1,232 +1,271 @@
-// Package model is the Bayesian model behind the default fit.
-//
-// The readings are
-//
-//	y = offset + h(L) + noise,   L = outside·P(host) + Σ (inside + δᵢ − outside)·P(starᵢ),
-//
-// where P is the exact projection of a polygon, h(L) = L + h₂L² + h₃L³ hardens
-// the beam, and the host is a star too or else the disc that the detector sees.
-// A real detector also blurs and shifts each view a little (detector.go).
-// Lengths are scaled so that this disc has radius one, and readings so that the
-// largest is about one.
-//
-// Every parameter has a Gaussian prior, whose variances depend on a few
-// hyperparameters (prior.go). An Evaluator gives the misfit, its gradient and its
-// Gauss–Newton matrix; Refine finds the mode, and with it the hyperparameters
-// that maximise Laplace's approximation of the evidence.
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"ctuq/ctuq/internal/curve"
+	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 )
 
-// The parameters that belong to no star come first in a parameter vector.
-const (
-	Offset  = iota // what air reads
-	Outside        // the attenuation around the inclusions
-	Inside         // the mean attenuation of the inclusions
-	Square         // h₂
-	Cube           // h₃
-	Blur           // half the variance, in bins², of the detector's blur
-	Shift          // the error, in bins, of the axis
-	globals
-)
-
-// Told holds what is known beforehand, in the model's units.
+// Told is what the user knows, in the model's units.
 type Told struct {
 	Inside, Outside param.Value
-	Gamma           float64 // 0 if unknown
-	// AxisSD is how far off the axis may be, at the detector. It counts for a real
-	// detector, and for an axis that was estimated from the readings.
-	AxisSD        float64
-	AxisEstimated bool
+	Gamma           float64
+	// AxisDoubtful says that the axis is an estimate, whose error belongs in the bands.
+	AxisDoubtful bool
 }
 
-// A Model is one explanation of a scan: a set of stars with all their parameters.
+// A Model is one explanation of a scan.
 type Model struct {
-	Told   Told
-	Global [globals]float64
-	Stars  []Star
-	// Host says that Stars[0] is the object that holds the others.
-	Host bool
-	// Specks are features of the host too small and too many to be fitted. They
-	// stay as a rough image showed them, and their errors join the noise.
-	Specks []Speck
-	// Hardens and Blurs free the parameters of a real beam and a real detector.
-	Hardens, Blurs bool
-	// Porous takes every inclusion for an empty hole, whatever was told.
+	Told
+	// Regions come largest first, so each follows those around it.
+	Regions []Region
+	// Filled says that a medium of attenuation Medium fills the disc that the detector sees.
+	// In a Wide model, Medium is what the scan cannot see of all attenuations.
+	Filled bool
+	Medium float64
+	// Materials are the attenuations that regions share. The first is air.
+	Materials []Material
+	// Porous holds every region to be a hole in the host, or an island of the host's material in one.
 	Porous bool
-	// HostHeld holds the shape of the host, though not its size and place.
-	HostHeld bool
-	// Rigid holds the stars still, so that only attenuations are fitted.
-	Rigid bool
-	// LogSpread is the logarithm of the prior's standard deviation of each δ.
-	LogSpread float64
+	// Wide says that the object fills the view from end to end, so that air is never seen.
+	Wide bool
+	// Range is the largest attenuation, which scales the priors of the others, and Common
+	// that of most of the object. Grade sets both.
+	Range, Common float64
+	Instrument    Instrument
+
+	held *held // the rest of a model of which this is a part
 }
 
-// A Speck changes the host's attenuation by a share of it.
-type Speck struct {
+// A Region adds its contrast to all that its curve encloses.
+type Region struct {
+	curve.Spline
+	Roughness curve.Roughness
+	Contrast  float64
+	Material  int  // or Own
+	Stiff     bool // its roughness is not learned
+	Dense     bool // it hardens the beam by another curve than the host
+
 	Outline shape.Polygon
-	Share   float64
+	Box     shape.Box
+	Area    float64
+	Parent  int // the region directly around it, or -1
+
+	under float64 // the attenuation that held regions put around it
+	slid  float64 // how far it has moved since its knots were spaced
 }
 
-// New returns the model without stars.
+// A Material is an attenuation that several regions have, give or take Spread.
+type Material struct{ Level, Spread float64 }
+
+// The materials that are always there.
+const (
+	Own = -1 // a region that shares its attenuation with none
+	Air = 0
+)
+
+// New returns a model of nothing but air.
 func New(told Told) *Model {
-	m := &Model{Told: told}
-	m.Global[Outside] = told.Outside.Or(0)
-	m.Global[Inside] = told.Inside.Or(0)
+	m := &Model{Told: told, Materials: []Material{{}}}
+	if told.AxisDoubtful {
+		m.Instrument.switchOn(Shift)
+	}
 	return m
 }
 
-// mixes reports whether a reading depends on its neighbours.
-func (m *Model) mixes() bool { return m.Blurs || m.Told.AxisEstimated }
-
-// KnownInside returns the attenuation that all the inclusions are held to, if any.
-func (m *Model) KnownInside() (float64, bool) {
-	if m.Porous {
-		return 0, true
-	}
-	return m.Told.Inside.Get()
+// NewRegion returns a region that follows a traced outline, for bins of the given width.
+func NewRegion(outline shape.Polygon, contrast, bin float64) Region {
+	// A traced outline is right to about half a bin, so it holds no detail under a few.
+	const binsPerKnot, least = 5, 1.5
+	bins := outline.Perimeter() / bin
+	knots := int(min(bins/least, max(bins/binsPerKnot, 3*math.Sqrt(bins)), 8*math.Sqrt(bins)))
+	r := Region{Roughness: curve.Usual, Contrast: contrast, Material: Own, Parent: -1}
+	r.reshape(curve.Through(outline, knots, grain*bin))
+	return r
 }
+
+// grain is the length, in bins, under which a bend draws no more knots.
+const grain = 0.6
+
+func (r *Region) reshape(s curve.Spline) {
+	r.Spline, r.Outline = s, s.Sample(3)
+	r.Box, r.Area = r.Outline.Bounds(), r.Outline.Area()
+}
+
+// Stiffen gives the region for good the roughness that its present outline shows, taken
+// to be right to a fraction of a bin.
+func (r *Region) Stiffen(bin float64) {
+	const precision = 10 // in a bin's square
+	n := r.Knots()
+	l := curve.Likelihood{Precision: vec.New(n, n), Pull: make([]float64, n)}
+	for j := range n {
+		l.Precision.Row(j)[j] = precision / (bin * bin)
+	}
+	r.Roughness, r.Stiff = r.Points(1).Family(bin).Learn(r.Roughness, l).Roughness, true
+}
+
+// Radius returns that of a circle with the region's area.
+func (r *Region) Radius() float64 { return math.Sqrt(math.Abs(r.Area) / math.Pi) }
 
 // Clone returns a copy that can be changed.
 func (m *Model) Clone() *Model {
 	c := *m
-	c.Stars = make([]Star, len(m.Stars))
-	for i, s := range m.Stars {
-		c.Stars[i] = s.clone()
-	}
+	c.Regions, c.Materials, c.Instrument = slices.Clone(m.Regions), slices.Clone(m.Materials), m.Instrument.clone()
 	return &c
 }
 
-// First returns the index of the first star that is an inclusion.
-func (m *Model) First() int {
-	if m.Host {
-		return 1
+// Replaced returns a copy without some regions, and with others.
+func (m *Model) Replaced(remove []int, add ...Region) *Model {
+	c := m.Clone()
+	gone := make([]bool, len(m.Regions))
+	for _, i := range remove {
+		gone[i] = true
 	}
-	return 0
-}
-
-// Inclusions returns the stars other than the host.
-func (m *Model) Inclusions() []Star { return m.Stars[m.First():] }
-
-// Contrast returns by how much star i adds to the attenuation.
-func (m *Model) Contrast(i int) float64 {
-	return m.contrast(i, m.Global[:], m.Stars[i].Delta)
-}
-
-func (m *Model) contrast(i int, global []float64, delta float64) float64 {
-	if i < m.First() {
-		return global[Outside]
-	}
-	return global[Inside] + delta - global[Outside]
-}
-
-// Add adds an inclusion with the given contrast.
-func (m *Model) Add(s Star, contrast float64) {
-	s.Delta = m.Global[Outside] + contrast - m.Global[Inside]
-	if m.Told.Gamma > 0 {
-		s.Gamma = m.Told.Gamma
-	}
-	m.Stars = append(m.Stars, s)
-	m.centreDeltas()
-}
-
-// Remove removes star i.
-func (m *Model) Remove(i int) {
-	m.Host = m.Host && i != 0
-	m.Stars = slices.Delete(m.Stars, i, i+1)
-	m.centreDeltas()
-}
-
-// centreDeltas moves the mean of the δ into Inside, and starts their prior at
-// their spread.
-func (m *Model) centreDeltas() {
-	stars := m.Inclusions()
-	inside, known := m.KnownInside()
-	if known {
-		m.Global[Inside] = inside
-	}
-	var mean, square float64
-	for i := range stars {
-		if known {
-			stars[i].Delta = 0
-		}
-		mean += stars[i].Delta / float64(len(stars))
-	}
-	m.Global[Inside] += mean
-	for i := range stars {
-		stars[i].Delta -= mean
-		square += stars[i].Delta * stars[i].Delta / float64(len(stars))
-	}
-	m.LogSpread = math.Log(max(math.Sqrt(square), m.contrastScale()/100))
-}
-
-// contrastScale returns the size of the largest contrast.
-func (m *Model) contrastScale() float64 {
-	scale := 1e-3
-	for i := m.First(); i < len(m.Stars); i++ {
-		scale = max(scale, math.Abs(m.Contrast(i)))
-	}
-	return scale
-}
-
-// Radius returns the radius of the disc that holds the object.
-func (m *Model) Radius() float64 {
-	if !m.Host {
-		return 1
-	}
-	host := &m.Stars[0]
-	return min(math.Hypot(host.Center.X, host.Center.Y)+host.Size(), 1)
-}
-
-// Span returns where star i's coefficients lie in a parameter vector. Its δ
-// follows them, at index to.
-func (m *Model) Span(i int) (from, to int) {
-	from = globals
-	for _, s := range m.Stars[:i] {
-		from += len(s.Coef) + 1
-	}
-	return from, from + len(m.Stars[i].Coef)
-}
-
-// Pack returns the parameters as a vector.
-func (m *Model) Pack() []float64 {
-	x := slices.Clone(m.Global[:])
-	for _, s := range m.Stars {
-		x = append(append(x, s.Coef...), s.Delta)
-	}
-	return x
-}
-
-// Unpack sets the parameters from a vector.
-func (m *Model) Unpack(x []float64) {
-	x = x[copy(m.Global[:], x):]
-	for i := range m.Stars {
-		s := &m.Stars[i]
-		x = x[copy(s.Coef, x):]
-		s.Delta, x = x[0], x[1:]
-	}
-}
-
-// Unharden returns the L that gives the reading y. Where the curve grows too
-// flat to be believed, it goes on straight.
-func (m *Model) Unharden(y float64) float64 {
-	const flattest, step = 0.3, 0.1
-	y -= m.Global[Offset]
-	if !m.Hardens {
-		return y
-	}
-	h2, h3 := m.Global[Square], m.Global[Cube]
-	for l := 0.0; ; l += step {
-		slope, rest := 1+l*(2*h2+3*l*h3), y-l*(1+l*(h2+l*h3))
-		if slope < flattest || rest < slope*step || l > 10 {
-			more := rest / max(slope, flattest)
-			return l + more - min(more, step)*min(more, step)*(h2+3*l*h3)/max(slope, flattest)
+	c.Regions = c.Regions[:0]
+	for i, r := range m.Regions {
+		if !gone[i] {
+			c.Regions = append(c.Regions, r)
 		}
 	}
+	c.Regions = append(c.Regions, add...)
+	c.nest()
+	return c
+}
+
+// nest sorts the regions, and finds each one's parent.
+func (m *Model) nest() {
+	slices.SortStableFunc(m.Regions, func(a, b Region) int { return cmp.Compare(b.Area, a.Area) })
+	for i := range m.Regions {
+		r := &m.Regions[i]
+		r.Parent, r.under = -1, 0
+		for j := i - 1; j >= 0 && r.Parent < 0; j-- {
+			if m.Regions[j].encloses(r) {
+				r.Parent = j
+			}
+		}
+		if m.held != nil {
+			for _, other := range m.held.regions {
+				if other.Area > r.Area && other.encloses(r) {
+					r.under += other.Contrast
+				}
+			}
+		}
+	}
+}
+
+// encloses reports whether most of another region lies in this one. Where three materials
+// meet, two curves run together and may cross, so the places tried are a little inside it.
+func (r *Region) encloses(other *Region) bool {
+	const places = 9
+	if !r.Box.Contains(shape.Point{X: (other.Box.Min.X + other.Box.Max.X) / 2, Y: (other.Box.Min.Y + other.Box.Max.Y) / 2}) {
+		return false
+	}
+	p, votes := other.Outline, 0
+	n, depth := len(p.X), other.Area/p.Perimeter()/2
+	for k := range places {
+		i := k * n / places
+		dx, dy := p.X[(i+1)%n]-p.X[(i+n-1)%n], p.Y[(i+1)%n]-p.Y[(i+n-1)%n]
+		step := depth / math.Hypot(dx, dy)
+		if r.Outline.Contains(shape.Point{X: p.X[i] - step*dy, Y: p.Y[i] + step*dx}) {
+			votes++
+		}
+	}
+	return 2*votes > places
+}
+
+// Level returns the attenuation just inside region i, or outside them all for -1.
+func (m *Model) Level(i int) float64 {
+	level := m.Medium
+	if i >= 0 {
+		level += m.Regions[i].under
+	}
+	for ; i >= 0; i = m.Regions[i].Parent {
+		level += m.Regions[i].Contrast
+	}
+	return level
+}
+
+// LevelAt returns the attenuation at a place.
+func (m *Model) LevelAt(p shape.Point) float64 {
+	level := m.Medium
+	for i := range m.Regions {
+		if r := &m.Regions[i]; r.Box.Contains(p) && r.Outline.Contains(p) {
+			level += r.Contrast
+		}
+	}
+	return level
+}
+
+// Hosted reports whether region 0 is a host, in a field of the given radius. Objects in
+// air that hold nothing are inclusions, unless one covers half of the field.
+func (m *Model) Hosted(field float64) bool {
+	if m.held != nil {
+		return m.held.host
+	}
+	if len(m.Regions) == 0 || m.Filled || m.Regions[0].Contrast <= 0 {
+		return false
+	}
+	if m.Wide || m.Porous {
+		return true
+	}
+	if outside, told := m.Outside.Get(); told {
+		return outside > 0
+	}
+	return m.Regions[0].Area > math.Pi*field*field/2 || slices.ContainsFunc(m.Regions, func(r Region) bool { return r.Parent >= 0 })
+}
+
+// Radius returns half the longer side of a box about all that is not air, in a field of the given radius.
+func (m *Model) Radius(field float64) float64 {
+	regions := m.Regions
+	if m.held != nil && len(m.held.regions) > 0 {
+		regions = slices.Concat(regions, m.held.regions)
+	}
+	if m.Filled || len(regions) == 0 {
+		return field
+	}
+	b := regions[0].Box
+	for _, r := range regions {
+		b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, r.Box.Min.X), min(b.Min.Y, r.Box.Min.Y), max(b.Max.X, r.Box.Max.X), max(b.Max.Y, r.Box.Max.Y)
+	}
+	return min(max(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y, field/2)/2, 2*field)
+}
+
+// held is what stays fixed while a part of a model moves.
+type held struct {
+	regions []Region
+	paths   [classes][]float64
+	tilts   []float64
+	host    bool // the part's first region is the host
+}
+
+// Part returns a model of some of the fit's regions. The others, the materials and the
+// instrument are held as they are, so a change to a few regions is quick to judge.
+func (f *Fit) Part(indices []int) *Model {
+	m := f.Clone()
+	h := &held{host: f.Hosted(f.Data.Radon.Reach()) && slices.Contains(indices, 0)}
+	for class, path := range f.paths {
+		h.paths[class] = slices.Clone(path)
+	}
+	m.Regions, h.tilts = nil, slices.Clone(f.tilts)
+	for i, r := range f.Regions {
+		if !slices.Contains(indices, i) {
+			h.regions = append(h.regions, r)
+			continue
+		}
+		m.Regions = append(m.Regions, r)
+		for _, b := range f.batches {
+			b.projector.Add(b.of(h.paths[f.class(i)], f.Data.Bins), f.Charts[i].Base, -r.Contrast)
+			if h.tilts != nil {
+				b.addTilts(b.of(h.tilts, f.Data.Bins), []shape.Polygon{f.Charts[i].Base}, func(int) float64 { return -r.Contrast })
+			}
+		}
+	}
+	m.held = h
+	m.nest()
+	return m
 }

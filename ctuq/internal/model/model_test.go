@@ -4,224 +4,165 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distmv"
-	"pgregory.net/rapid"
 
+	"ctuq/ctuq/internal/noise"
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
-	"ctuq/internal/property"
 )
 
-func normals(rng *rand.Rand, n int, sd float64) []float64 {
-	x := make([]float64, n)
+func sure[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// scene returns the scan of a host with a pore and a dense grain, and a model that is nearly right.
+func scene(radon tomo.Radon) (*Data, *Model) {
+	pore, grain := shape.Ellipse(shape.Point{X: 8, Y: 5}, 7, 4, 20), shape.Ellipse(shape.Point{X: -10, Y: -6}, 4, 4, 0)
+	truth := sure(shape.Compose(25, 0.02, shape.Inclusion{Outline: pore}, shape.Inclusion{Outline: grain, Attenuation: 0.05}))
+	radon.Views, radon.Bins, radon.Pitch = 40, 64, 1
+	d := sure(NewData(sure(radon.Scan(truth, 0.01)), Units{1, 1}, 0))
+	m := New(Told{}).Replaced(nil, NewRegion(shape.Ellipse(shape.Point{X: 0.2}, 25, 24.8, 0), 0.021, 1),
+		NewRegion(shape.Ellipse(shape.Point{X: 8.3, Y: 5}, 6.5, 4.3, 25), -0.019, 1), NewRegion(grain, 0.028, 1))
+	m.Grade(d)
+	return d, m
+}
+
+var whole = Effort{Tied: 1000, Fine: true, Exact: true}
+
+// flawed returns a fit with every part of the instrument, under coloured noise.
+func flawed(effort Effort) *Fit {
+	d, m := scene(tomo.Radon{Arc: 360, Fan: tomo.Fan{Source: 200, Detector: 200}})
+	m.Instrument.Parts = [parts][]float64{
+		Shift: {0.1}, Blur: {0.2, 0.03, 0, 0, 0, 0.01, 0}, Aperture: {1}, Halo: {0.02, 0}, Hardening: {-0.1, 0.01}, DenseHardening: {-0.1, 0, 0, 0, 0}, Scatter: {0.02, 0.01, 0},
+	}
+	m.Instrument.Rings, m.Instrument.Drift = Offsets{make([]float64, d.Bins), 0.01}, Offsets{make([]float64, d.Views), 0.01}
+	f := sure(Evaluate(d, m))
+	return f.Weigh(f.LearnNoise()).Linearize(effort)
+}
+
+func normals(n int, sd float64, seed uint64) []float64 {
+	x, rng := make([]float64, n), rand.New(rand.NewPCG(seed, 0))
 	for i := range x {
 		x[i] = sd * rng.NormFloat64()
 	}
 	return x
 }
 
-func dataOf(t testing.TB, r tomo.Radon, y []float64) *Data {
-	t.Helper()
-	d, err := NewData(&tomo.Scan{Radon: r, Data: y}, 1, 1, 0)
-	if err != nil {
-		t.Fatal(err)
+func TestDerivativesMatchDifferences(t *testing.T) {
+	f := flawed(whole)
+	if f.Noise.IsWhite() {
+		t.Fatal("the noise should be coloured")
 	}
-	return d
-}
-
-// everything returns a problem that uses every part of the model.
-func everything(t testing.TB, host bool) (*Data, *Noise, *Model) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	r := tomo.Radon{Views: 7, Bins: 48, Pitch: 0.09, Fan: tomo.Fan{Source: 4, Detector: 8}}
-	y := normals(rng, r.Views*r.Bins, 0.3)
-	y[20], y[70], y[71], y[len(y)-2] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
-	d := dataOf(t, r, y)
-	noise := newNoise(d, 1, []float64{1, 0.6, 0.4, 0.1})
-	noise.gain = normals(rng, len(y), 0.1)
-	floats.AddConst(1, noise.gain)
-
-	m := New(Told{AxisSD: 0.1})
-	m.Global = [globals]float64{Offset: 0.02, Outside: 0.4, Square: -0.1, Cube: 0.02, Blur: 0.1, Shift: -0.07}
-	m.Hardens, m.Blurs = true, true
-	if m.Host = host; host {
-		m.Stars = []Star{NewStar(shape.Ellipse(shape.Point{}, 0.8, 0.7, 10), 3)}
-		m.Specks = []Speck{{shape.Ellipse(shape.Point{Y: -0.5}, 0.05, 0.05, 0), -1}}
+	e, at, step := f.Evaluator(), normals(f.Size, 1e-3, 1), normals(f.Size, 1e-7, 2)
+	gradient := make([]float64, f.Size)
+	e.Cost(at)
+	e.Gradient(gradient)
+	rise := (e.Cost(floats.AddTo(make([]float64, f.Size), at, step)) - e.Cost(floats.SubTo(make([]float64, f.Size), at, step))) / 2
+	if got := vec.Dot(gradient, step); math.Abs(got/rise-1) > 1e-4 {
+		t.Errorf("the gradient gives a rise of %g, and differences %g", got, rise)
 	}
-	m.Add(NewStar(shape.Ellipse(shape.Point{X: 0.3, Y: 0.1}, 0.2, 0.15, 30), 5), 0.5)
-	m.Add(NewStar(shape.Ellipse(shape.Point{X: -0.3, Y: 0.2}, 0.3, 0.08, 70), 4), -0.3)
-	return d, noise, m
-}
-
-func TestDerivativesMatchFiniteDifferences(t *testing.T) {
-	for _, host := range []bool{false, true} {
-		d, noise, m := everything(t, host)
-		e, x := NewEvaluator(d, noise, m), m.Pack()
-		q := e.Expand(x)
-		jacobian := mat.NewDense(len(x), len(d.Y), nil)
-		for i := range x {
-			const h = 1e-6
-			moved := slices.Clone(x)
-			moved[i] += h
-			up := e.Misfit(moved)
-			jacobian.SetRow(i, e.white)
-			moved[i] -= 2 * h
-			if want := (up - e.Misfit(moved)) / (2 * h); math.Abs(q.G[i]-want) > 1e-5*(1+math.Abs(want)) {
-				t.Errorf("host %v: gradient %d is %g, want %g", host, i, q.G[i], want)
-			}
-			floats.Sub(jacobian.RawRowView(i), e.white)
-			floats.Scale(1/(2*h), jacobian.RawRowView(i))
-		}
-		var want mat.Dense
-		want.Mul(jacobian, jacobian.T())
-		for i := range x {
-			for j := range i + 1 {
-				if got := q.H.At(i, j); math.Abs(got-want.At(i, j)) > 1e-5*math.Sqrt(want.At(i, i)*want.At(j, j))+1e-9 {
-					t.Fatalf("host %v: H[%d][%d] is %g, want %g", host, i, j, got, want.At(i, j))
-				}
-			}
+	for _, part := range [][2]int{{0, f.contrasts}, {f.contrasts, f.knots[0]}, {f.knots[0], f.Size}, {0, f.Size}} {
+		x, product := make([]float64, f.Size), make([]float64, f.Size)
+		copy(x[part[0]:part[1]], step)
+		e.Cost(x)
+		vec.MulVec(product, f.gram, x)
+		if got, want := vec.Dot(product, x), math.Pow(floats.Distance(e.whitened, f.white, 2), 2); math.Abs(got/want-1) > 0.01 {
+			t.Errorf("for unknowns %v the curvature gives %g, and differences %g", part, got, want)
 		}
 	}
 }
 
-func TestEvaluatorAllocatesNothing(t *testing.T) {
-	d, noise, m := everything(t, true)
-	e, x := NewEvaluator(d, noise, m), m.Pack()
-	g := make([]float64, len(x))
-	if n := testing.AllocsPerRun(5, func() { e.Gradient(g, x) }); n > 0 {
-		t.Errorf("a gradient makes %g allocations", n)
+func TestMultiplierMatchesPlainSums(t *testing.T) {
+	const bins, n = 300, 120
+	rng, runs, dense := rand.New(rand.NewPCG(3, 3)), make([]run, n), vec.New(bins, n)
+	for i := range runs {
+		length := 1 + rng.IntN([]int{8, 30, bins}[i%3])
+		runs[i] = run{i, rng.IntN(bins - length + 1), normals(length, 1, uint64(i))}
+		for k, v := range runs[i].values {
+			dense.Row(runs[i].first + k)[i] = v
+		}
+	}
+	got, want := vec.New(n, n), vec.New(n, n)
+	new(multiplier).add(got, runs)
+	fold(got)
+	if vec.GemmTN(want, 1, dense, dense); !floats.EqualApprox(got.Data, want.Data, 1e-10) {
+		t.Error("the products differ")
 	}
 }
 
-// With its stars held still the model is linear, and its evidence is a Gaussian density.
-func TestEvidenceMatchesClosedForm(t *testing.T) {
-	const sd = 0.5
-	r := tomo.Radon{Views: 3, Bins: 16}
-	d := dataOf(t, r, normals(rand.New(rand.NewPCG(3, 4)), r.Views*r.Bins, 1))
-	m := New(Told{})
-	m.Rigid = true
-	m.Add(NewStar(shape.Ellipse(shape.Point{X: 0.2}, 0.4, 0.3, 0), 4), 1)
-	fit, err := Refine(context.Background(), d, WhiteNoise(d, sd), m, 3, 1e-9)
-	if err != nil {
-		t.Fatal(err)
-	}
-
-	n, x := len(d.Y), m.Pack()
-	x[Inside] = 1
-	star := NewEvaluator(d, fit.Noise, m).Fitted(x)
-	around := floats.SubTo(make([]float64, n), d.Field(), star)
-	cov := mat.NewSymDense(n, nil)
-	for i := range n {
-		cov.SetSym(i, i, sd*sd)
-	}
-	cov.SymRankOne(cov, offsetSD*offsetSD, mat.NewVecDense(n, slices.Repeat([]float64{1}, n)))
-	cov.SymRankOne(cov, attenuationSD*attenuationSD, mat.NewVecDense(n, star))
-	cov.SymRankOne(cov, attenuationSD*attenuationSD, mat.NewVecDense(n, around))
-	normal, _ := distmv.NewNormal(make([]float64, n), cov, nil)
-	if want := -normal.LogProb(d.Y) - float64(n)*math.Log(sd*math.Sqrt(2*math.Pi)); math.Abs(fit.Score-want) > 1e-5 {
-		t.Errorf("the negative log evidence is %g, want %g", fit.Score, want)
-	}
-}
-
-func TestGroupEvidenceMatchesTheWhole(t *testing.T) {
-	d, noise, m := everything(t, true)
-	q, prior := NewEvaluator(d, noise.Scaled(0.01), m).Expand(m.Pack()), m.Prior(d)
-	eta := prior.Values(m)
-	at, moved := NewGaussian(len(q.X)), NewGaussian(len(q.X))
-	at.Set(q, prior, eta, 0)
-	for _, g := range prior.Groups() {
-		other := slices.Clone(eta)
-		floats.AddConst(0.4, other[g.From:g.To])
-		moved.Set(q, prior, other, 0)
-		evidence := g.Evidence(at, at.Covariance())
-		got, want := evidence(other[g.From:g.To])-evidence(eta[g.From:g.To]), moved.Score-at.Score
-		if math.Abs(got-want) > 1e-4*(1+math.Abs(want)) {
-			t.Errorf("moving hyperparameters %d to %d changes the evidence by %g, want %g", g.From, g.To, got, want)
+func TestRefineFindsTheTruth(t *testing.T) {
+	d, m := scene(tomo.Radon{})
+	for _, tied := range []int{1000, 0} {
+		f := sure(Refine(context.Background(), d, m, noise.White(d.Sinogram, d.Roughness), Effort{Rounds: 8, Tolerance: 0.01, Tied: tied, Listen: true}))
+		if pore := f.Regions[1]; !f.Noise.IsWhite() || math.Abs(pore.Area/(28*math.Pi)-1) > 0.02 || math.Abs(f.Level(2)/0.05-1) > 0.02 || pore.Parent != 0 {
+			t.Errorf("with room for %d, the pore's area is %g and the grain's attenuation %g", tied, pore.Area, f.Level(2))
 		}
 	}
 }
 
-func TestLearnNoise(t *testing.T) {
-	const sd, lagOne = 0.02, 0.8
-	r := tomo.Radon{Views: 60, Bins: 128}
-	white := normals(rand.New(rand.NewPCG(5, 6)), r.Views*r.Bins, sd)
-	d := dataOf(t, r, white)
-	if n := LearnNoise(d, white, 1, 0); !n.White() || math.Abs(n.SD/sd-1) > 0.03 {
-		t.Errorf("white noise of %g is learned as %g, white: %v", sd, n.SD, n.White())
+// Curves that are far apart lose little by being loose, and their draws have the covariance that Block gives.
+func TestLooseCurvesKeepTheirVariance(t *testing.T) {
+	d, m := scene(tomo.Radon{})
+	m = sure(Refine(context.Background(), d, m, noise.White(d.Sinogram, d.Roughness), Effort{Rounds: 6, Tied: 1000})).Model
+	gaussian := func(tied int) *Gaussian {
+		f := sure(Evaluate(d, m.Clone())).Weigh(noise.White(d.Sinogram, d.Roughness))
+		return sure(f.Linearize(Effort{Tied: tied, Exact: true}).Curvature()).Gaussian()
 	}
-	coloured := slices.Clone(white)
-	for i := 1; i < len(coloured); i++ {
-		coloured[i] += lagOne * coloured[i-1]
+	tied, loose := gaussian(1000), gaussian(0)
+	if loose.leaves[1] == nil || tied.leaves[1] != nil {
+		t.Fatal("the pore should be loose in one only")
 	}
-	LearnNoise(d, coloured, 1, 0).Whiten(white, coloured)
-	if spread, left := stat.StdDev(white, nil), stat.Correlation(white[1:], white[:len(white)-1], nil); math.Abs(spread-1) > 0.1 || math.Abs(left) > 0.1 {
-		t.Errorf("a whitened autoregression has the spread %.2f and the correlation %.2f, want 1 and 0", spread, left)
-	}
-}
-
-func TestUnevenFollowsTheVariance(t *testing.T) {
-	r := tomo.Radon{Views: 40, Bins: 100}
-	d, m := dataOf(t, r, make([]float64, r.Views*r.Bins)), New(Told{})
-	m.Global[Outside] = 0.5
-	fit := &Fit{Model: m, Data: d, Noise: WhiteNoise(d, 0.01), Residuals: normals(rand.New(rand.NewPCG(7, 8)), len(d.Y), 0.01)}
-	if fit.Uneven(fit.Noise).gain != nil {
-		t.Error("even noise was given weights")
-	}
-	size := func(i int) float64 { return math.Hypot(1, 2*d.Field()[i]) }
-	for i := range fit.Residuals {
-		fit.Residuals[i] *= size(i)
-	}
-	gain := fit.Uneven(fit.Noise).gain
-	if got, want := gain[4]/gain[50], size(50)/size(4); math.Abs(got/want-1) > 0.15 {
-		t.Errorf("the rim weighs %.2f times the middle, want %.2f", got, want)
-	}
-}
-
-func TestUnhardenInvertsTheCurve(t *testing.T) {
-	property.Check(t, func(t *rapid.T) {
-		m := &Model{Hardens: true}
-		h2, h3 := rapid.Float64Range(-0.2, 0.1).Draw(t, "h2"), rapid.Float64Range(0, 0.05).Draw(t, "h3")
-		m.Global[Offset], m.Global[Square], m.Global[Cube] = 0.01, h2, h3
-		l := rapid.Float64Range(0, 1.4).Draw(t, "l")
-		if got := m.Unharden(0.01 + l*(1+l*(h2+l*h3))); math.Abs(got-l) > 1e-3 {
-			t.Errorf("got %g", got)
+	_, want, wantLevel := tied.Block(1)
+	_, got, gotLevel := loose.Block(1)
+	const count = 4000
+	fill := func(dst []float64, unknown int) { copy(dst, normals(len(dst), 1, uint64(unknown))) }
+	block, level := loose.Draw(count, fill).Region(1, fill)
+	near := func(name string, a, b, within float64) {
+		if math.Abs(a/b-1) > within {
+			t.Errorf("%s: a variance of %g, want %g", name, a, b)
 		}
-	})
+	}
+	for j := range want.Rows {
+		near("loose", got.At(j, j), want.At(j, j), 0.15)
+		near("drawn", vec.Dot(block.Row(j), block.Row(j))/count, got.At(j, j), 0.1)
+	}
+	near("loose level", gotLevel[want.Rows], wantLevel[want.Rows], 0.15)
+	near("drawn level", vec.Dot(level, level)/count, gotLevel[want.Rows], 0.1)
 }
 
-func TestStarFollowsAnEllipse(t *testing.T) {
-	property.Check(t, func(t *rapid.T) {
-		a, b := 0.3, rapid.Float64Range(0.03, 0.3).Draw(t, "b")
-		tilt := rapid.Float64Range(0, 180).Draw(t, "tilt")
-		star := NewStar(shape.Ellipse(shape.Point{X: 0.1, Y: -0.2}, a, b, tilt), 10)
-		radius := make([]float64, 36)
-		star.Rays(len(radius))(radius, star.Coef)
-		for i, got := range radius {
-			sin, cos := math.Sincos((10*float64(i) - tilt) * math.Pi / 180)
-			if want := a * b / math.Hypot(b*cos, a*sin); math.Abs(got/want-1) > 1e-3 {
-				t.Fatalf("ray %d is %g long, want %g", i, got, want)
-			}
-		}
-		if angle := Obliquity(star.Outline()); angle > 0.5 {
-			t.Errorf("an ellipse has the obliquity %g", angle)
-		}
-	})
+func TestDepartureIsWhatTheLinearizationMisses(t *testing.T) {
+	f := flawed(whole)
+	x, own := make([]float64, f.Size), normals(f.Regions[1].Knots()+1, 0.4, 5)
+	own[len(own)-1] = 0.001
+	for k, i := range f.indices(1) {
+		x[i] = own[k]
+	}
+	e, product := f.Evaluator(), make([]float64, f.Size)
+	e.Cost(x)
+	vec.MulVec(product, f.gram, x)
+	want := vec.Dot(e.whitened, e.whitened)/2 - f.Misfit() + vec.Dot(f.pulls, x) - vec.Dot(product, x)/2
+	if got := sure(f.Probe()).Departure(1, own); math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
+		t.Errorf("got %g, want %g", got, want)
+	}
 }
 
-func TestWhitenAndAdjointAreTransposes(t *testing.T) {
-	d, noise, _ := everything(t, false)
-	rng := rand.New(rand.NewPCG(9, 10))
-	r, e := normals(rng, len(d.Y), 1), normals(rng, len(d.Y), 1)
-	wr, we := make([]float64, len(r)), make([]float64, len(r))
-	noise.Whiten(wr, r)
-	want := vec.Dot(wr, e)
-	if noise.Adjoint(we, e); math.Abs(vec.Dot(r, we)-want) > 1e-10 {
-		t.Errorf("<r, Wᵀe> = %g, but <Wr, e> = %g", vec.Dot(r, we), want)
+func TestSurveyTellsWhatIsThere(t *testing.T) {
+	d, m := scene(tomo.Radon{})
+	m = m.Replaced(nil, NewRegion(shape.Ellipse(shape.Point{Y: -15}, 3, 3, 0), 1e-4, 1))
+	f := sure(Refine(context.Background(), d, m, noise.White(d.Sinogram, d.Roughness), Effort{Rounds: 6, Tied: 1000}))
+	findings := sure(f.Survey())
+	for i, finding := range findings {
+		if (finding.LogOdds() > 0) != (i < 3) {
+			t.Errorf("region %d has log odds %g", i, finding.LogOdds())
+		}
+	}
+	if sorted, _ := f.Classified(findings); sorted.Regions[1].Material != Air || sorted.Regions[2].Material == Air || !sorted.Regions[2].Dense {
+		t.Errorf("want an empty pore and a dense grain, got materials %d and %d", sorted.Regions[1].Material, sorted.Regions[2].Material)
 	}
 }

@@ -2,192 +2,171 @@ package model
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
-	"ctuq/ctuq/internal/vec"
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/curve"
+	"ctuq/ctuq/internal/noise"
+	"ctuq/ctuq/laplace"
+	"ctuq/internal/parallel"
 )
 
-// A Fit is a model at or near its posterior mode for some data and noise.
-type Fit struct {
-	*Model
-	Data  *Data
-	Noise *Noise
-
-	Expansion  *Quadratic // of the misfit about the model's parameters
-	Covariance vec.Matrix // of Laplace's approximation
-	Used       float64    // the degrees of freedom taken from the readings
-	Residuals  []float64  // the readings less the model
-	// Score is the negative log evidence. It compares fits that share Data and Noise.
-	Score float64
-	// Linearised is the Score that the linearised model would reach at its mode.
-	Linearised float64
-	// Work is about how many nanoseconds the fit took.
-	Work float64
+// An Effort says how far Refine goes.
+type Effort struct {
+	Rounds    int     // the most times that the model moves
+	Tolerance float64 // the fall in the cost, in nats for each unknown, after which it stops
+	Tied      int     // how many contrasts and knots the core has room for
+	Rigid     bool    // the curves are held
+	Fine      bool    // knots may come closer than the search needs them, and rings and drift move with the curves
+	Exact     bool    // the curvature comes from all the views, and not from a sample
+	Listen    bool    // the noise is learned anew in each round
 }
 
-// ErrSingular says that the readings cannot decide the model's parameters.
-var ErrSingular = errors.New("the readings do not determine the model")
+// Refine moves a model toward its mode, and returns the fit there. In each round it
+// linearizes, learns each curve's roughness, takes a few steps with that curvature, and
+// gives the curves the knots that they need.
+func Refine(ctx context.Context, d *Data, m *Model, n *noise.Model, effort Effort) (*Fit, error) {
+	f, err := Evaluate(d, m.Clone())
+	if err != nil {
+		return nil, err
+	}
+	return f.Weigh(n).Refined(ctx, effort)
+}
 
-// Refine returns a copy of m moved toward the mode by at most steps
-// Levenberg–Marquardt steps, each followed by a Fisher scoring step of the
-// hyperparameters. It stops when a step gains less than tolerance in log density.
-func Refine(ctx context.Context, d *Data, noise *Noise, m *Model, steps int, tolerance float64) (*Fit, error) {
-	m = m.Clone()
-	r := refiner{Evaluator: NewEvaluator(d, noise, m), prior: m.Prior(d), x: m.Pack(), damping: 1e-4}
-	n := len(r.x)
-	r.prior.pin(r.x)
-	r.gaussian, r.damped = NewGaussian(n), vec.New(n, n)
-	eta := r.prior.Values(m)
-	fit := &Fit{Model: m, Data: d, Noise: noise}
-	for step, gain := 0, math.Inf(1); ; step++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		fit.Expansion = r.Expand(r.x)
-		fit.Work += r.stepWork()
-		if !r.gaussian.Set(fit.Expansion, r.prior, eta, 0) {
+// Refined is Refine from the fit's own model, with its noise.
+func (f *Fit) Refined(ctx context.Context, effort Effort) (*Fit, error) {
+	const stepsPerRound = 3
+	for round := 1; round <= effort.Rounds && f.Linearize(effort).Size > 0; round++ {
+		tolerance := effort.Tolerance * float64(f.Size)
+		p, start := &problem{Evaluator: f.Evaluator()}, make([]float64, f.Size)
+		before := p.Cost(start)
+		mode, err := laplace.Mode(ctx, p, start, laplace.Settings{Steps: stepsPerRound, Tolerance: tolerance / 2})
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		} else if err != nil {
 			return nil, ErrSingular
 		}
-		fit.Covariance = r.gaussian.Covariance()
-		if step == steps || gain < tolerance {
+		m, fall := f.stepped(mode.Mode, before)
+		// Far from the mode, misfit passes for noise, and the curves would lose their detail.
+		fall *= before - mode.Cost
+		respaced := !effort.Rigid && round < effort.Rounds && f.respace(m, fall < float64(f.Size), effort.Fine)
+		if !respaced && fall == 0 {
 			break
 		}
-		gain = r.scoreHyper(eta, fit.Covariance)
-		gain += r.descend(fit.Expansion)
+		n := f.Noise
+		m.nest()
+		if f, err = Evaluate(f.Data, m); err != nil {
+			return nil, err
+		}
+		if effort.Listen {
+			n = f.Relearn(n)
+		}
+		if f.Weigh(n); !respaced && fall < tolerance {
+			break
+		}
 	}
-	g := r.gaussian
-	fit.Score = fit.Expansion.Misfit + r.prior.Energy(r.x, g.Precision) + g.Constant
-	fit.Linearised = g.Score
-	fit.Used, fit.Residuals = g.Used(fit.Covariance), r.Residuals(r.x)
-	m.Unpack(r.x)
-	r.prior.store(m, eta)
-	return fit, nil
+	f.effort = effort
+	return f, ctx.Err()
 }
 
-// SD returns the standard deviation of parameter i in Laplace's approximation.
-func (f *Fit) SD(i int) float64 { return math.Sqrt(f.Covariance.Row(i)[i]) }
-
-// RadialSD returns the standard deviation of ξ on the better seen part of star
-// i: its lower quartile around the curve, in Laplace's approximation.
-func (f *Fit) RadialSD(i int) float64 {
-	const angles = 24
-	from, to := f.Span(i)
-	cov, d := f.Covariance.Block(from, from, to-from, to-from), to-from
-	row, product, variances := make([]float64, d), make([]float64, d), make([]float64, angles)
-	for a := range variances {
-		harmonics(row, 1, d/2, 2*math.Pi*float64(a)/angles)
-		vec.MulVec(product, cov, row)
-		variances[a] = vec.Dot(row, product)
+// stepped returns the model after the changes x, or after the share of them that lowers
+// the cost from before. The changes took the instrument to be linear, which a long step belies.
+func (f *Fit) stepped(x []float64, before float64) (m *Model, share float64) {
+	const least = 0.1
+	if f.held != nil || f.slopes[light] == nil && len(f.kernel) == 1 {
+		return f.moved(x), 1
 	}
-	slices.Sort(variances)
-	return math.Sqrt(variances[angles/4])
+	for share = 1; share > least; share /= 2 {
+		m = f.moved(x)
+		if next, err := Evaluate(f.Data, m); err == nil && next.Weigh(f.Noise).Misfit()+f.priorEnergy(nil, x, f.ties) <= before {
+			return m, share
+		}
+		floats.Scale(0.5, x)
+	}
+	return f.Clone(), 0
 }
 
-// RMS returns the root mean square of the residuals.
-func (f *Fit) RMS() float64 {
-	return math.Sqrt(vec.Dot(f.Residuals, f.Residuals) / float64(f.Noise.Count()))
+// respace gives the curves of m, which has moved from the fit's model, the knots that they
+// need, and reports whether any changed.
+func (f *Fit) respace(m *Model, near, fine bool) (changed bool) {
+	const (
+		slid          = 0.7 // bins, after which the knots are no longer where the bends are
+		fewer, more   = 0.6, 1.2
+		growth, spare = 1.7, 1.1
+	)
+	closest := 2.5 * f.Data.Bin
+	if fine || f.Noise.IsWhite() && f.Noise.From > 0 {
+		closest = f.Data.Bin / 2
+	}
+	changes := make([]bool, len(m.Regions))
+	parallel.For(len(m.Regions), func(i int) {
+		r := &m.Regions[i]
+		family, _ := f.family(i)
+		have, want := float64(r.Knots()), float64(family.Knots(f.Curves[i]))
+		const anyway = 32 // knots cost nothing
+		knots := have
+		want = min(want, max(r.Outline.Perimeter()/closest, anyway))
+		if want > more*have || near && want < fewer*have {
+			knots = min(spare*want, growth*have, curve.MaxKnots)
+		}
+		if changes[i] = knots != have || r.slid > slid*f.Data.Bin; changes[i] {
+			r.reshape(curve.Through(r.Polygon(sag*f.Data.Bin/4), int(knots), grain*f.Data.Bin))
+			r.slid = 0
+		}
+	})
+	return slices.Contains(changes, true)
 }
 
-// Excess returns how many times the detector's own noise the residuals are.
-func (f *Fit) Excess() float64 { return f.RMS() / min(f.Noise.SD, 2*f.Data.Roughness()) }
-
-// PoorFit is the Excess above which the shapes are not the whole story.
-const PoorFit = 3
-
-// LearnNoise returns the noise model that suits the fit's residuals.
-func (f *Fit) LearnNoise() *Noise { return LearnNoise(f.Data, f.Residuals, f.Radius(), f.Used) }
-
-type refiner struct {
+// A problem is a fit as the mode finder sees it. It keeps the curvature that the fit has.
+type problem struct {
 	*Evaluator
-	prior    *Prior
-	gaussian *Gaussian
-	x        []float64
-	damped   vec.Matrix
-	damping  float64
+	factors *Curvature
+	damping float64
 }
 
-func (r *refiner) stepWork() float64 {
-	n := float64(len(r.x))
-	return 40*r.Work() + n*n*n/10
-}
-
-// scoreHyper moves the hyperparameters toward the evidence's maximum, and returns
-// the gain that it expects.
-func (r *refiner) scoreHyper(eta []float64, cov vec.Matrix) float64 {
-	if len(eta) == 0 {
-		return 0
+func (p *problem) Linearize(x, gradient []float64) laplace.Curvature {
+	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
+		p.Gradient(gradient)
+	} else {
+		floats.ScaleTo(gradient, -1, p.Fit.pulls)
+		p.priorEnergy(gradient, x, p.ties)
 	}
-	gradient, l := r.gaussian.HyperCurvature(r.prior, eta, cov, 0)
-	step := slices.Clone(gradient)
-	vec.SolveVec(l, step)
-	vec.SolveVecT(l, step)
-	for h := range step {
-		step[h] = min(max(step[h], -0.7), 0.7)
-		eta[h] += step[h]
-	}
-	r.prior.Precision(r.gaussian.Precision, eta)
-	return math.Abs(vec.Dot(step, gradient)) / 2
+	return p
 }
 
-// descend takes one damped step, and returns the fall in the negative log posterior.
-//
-// Where few angles are seen the posterior is a curved valley, which a straight
-// step leaves. Gradients are cheap beside the matrix, so two more steps with the
-// same matrix lead back to the valley's floor before the step is judged.
-func (r *refiner) descend(q *Quadratic) float64 {
-	const corrections, tries = 2, 8
-	precision := r.gaussian.Precision
-	start := q.Misfit + r.prior.Energy(r.x, precision)
-	x, g := make([]float64, len(r.x)), make([]float64, len(r.x))
-	for range tries {
-		best := start
-		if factor(r.damped, q.H, 1, r.damping, precision) {
-			copy(x, q.X)
-			copy(g, q.G)
-			for range corrections + 1 {
-				for i, d := range precision {
-					g[i] += d * (x[i] - r.prior.Mean[i])
-				}
-				vec.SolveVec(r.damped, g)
-				if best < start && vec.Dot(g, g) < 0.01 {
-					break
-				}
-				vec.SolveVecT(r.damped, g)
-				vec.Axpy(x, -1, g)
-				if energy := r.Gradient(g, x) + r.prior.Energy(x, precision); energy < best && r.sane(x) {
-					best = energy
-					copy(r.x, x)
-				}
-			}
-		}
-		if best < start {
-			r.damping /= 5
-			return start - best
-		}
-		r.damping = max(r.damping*8, 1e-6)
+func (p *problem) Solve(dst, rhs []float64, damping float64) bool {
+	// Each new damping costs a factorization, so the first is met by a shorter step, and the others boldly.
+	const first, shorter, bold, same = 2e-3, 0.4, 30, 3
+	share := 1.0
+	if damping > 0 && damping <= first {
+		damping, share = 0, shorter
 	}
-	return 0
-}
-
-// sane rejects a step that throws a star far away, or that bends the hardening
-// curve back on itself.
-func (r *refiner) sane(x []float64) bool {
-	for i := range r.stars {
-		if slices.Max(r.stars[i].radius) > 3 {
+	if damping *= bold; p.factors == nil || damping > p.damping || damping < p.damping/same {
+		var err error
+		if p.factors, err = p.curvature(p.ties, damping); err != nil {
 			return false
 		}
+		p.damping = damping
 	}
-	if !r.model.Hardens {
-		return true
+	floats.ScaleTo(dst, share, rhs)
+	p.factors.Solve(dst)
+	// A curve that would leap is reined in alone, so that it does not hold up the others.
+	const leap, bins = 0.5, 6 // in radii, and in bins
+	for i := range p.Curves {
+		a := p.Knots(dst, i)
+		if limit, most := min(leap*p.Regions[i].Radius(), bins*p.Data.Bin), floats.Norm(a, math.Inf(1)); most > limit {
+			floats.Scale(limit/most, a)
+		}
 	}
-	l := slices.Max(r.path)
-	return 1+l*(2*x[Square]+3*l*x[Cube]) > 0.05
+	return floats.Dot(dst, rhs) >= 0
 }
 
-// LevelIsMeasured reports whether the noise's level comes from the residuals,
-// and was neither told nor too low to believe.
-func (f *Fit) LevelIsMeasured() bool {
-	return f.Noise.SD != f.Data.told && f.Noise.SD > 1.01*f.Data.floor
+func (p *problem) LogDet() float64 {
+	c, err := p.Curvature()
+	if err != nil {
+		return math.NaN()
+	}
+	return c.LogDet()
 }

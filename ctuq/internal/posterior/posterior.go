@@ -1,121 +1,176 @@
-// Package posterior draws from the exact posterior of a fitted model.
+// Package posterior draws the boundaries of a fit.
 //
-// The chains move in the coordinates in which Laplace's approximation is a
-// standard normal, by pCN, and every proposal is accepted or rejected by the true
-// likelihood. Where the approximation is too poor for pCN to get anywhere, the
-// same rotation is split into parts with gradient kicks between them. The
-// hyperparameters are sampled too, with the approximation following them.
-//
-// Several stars take turns, each given the others, so that a draw costs in
-// proportion to their number. Where the readings tie a few to each other, or the
-// approximation is poor, they move all at once.
+// All unknowns are first drawn together from the Gaussian that the linearized fit gives,
+// which ties each boundary to the others, to the attenuations and to the instrument. Each
+// boundary's draws are then carried over to its own posterior with the roughness integrated
+// out. Last, exact projections test the linearization on some of those draws. Where it
+// fails, pCN chains with exact projections draw that boundary instead.
 package posterior
 
 import (
 	"context"
-	"slices"
+	"math"
+	"math/rand/v2"
 
+	"gonum.org/v1/gonum/stat"
+
+	"ctuq/ctuq/internal/curve"
 	"ctuq/ctuq/internal/model"
-	"ctuq/internal/parallel"
+	"ctuq/ctuq/internal/vec"
 )
 
-// Chains is the number of chains.
+// Chains is how many chains there are.
 const Chains = 4
 
-// A Sampler holds chains that are warmed up, and the draws made so far.
+// A Sampler holds the joint draws. It is safe for concurrent use.
 type Sampler struct {
-	Prior *model.Prior
-	// X and Eta hold the parameters and hyperparameters, by chain and draw.
-	X, Eta [Chains][][]float64
-
-	fit    *model.Fit
-	chains [Chains]*chain
-	// blocks take turns: the levels with the host, and then each inclusion. A
-	// block that is alone holds everything.
-	blocks     []*block
-	warmUpWork float64
+	*model.Draws
+	fit   *model.Fit
+	probe *model.Probe
+	seed  uint64
+	count int // of draws, in all chains
 }
 
-// New warms up chains on the fit's posterior, for about the given work (see
-// model.Evaluator.Work). With learnLevel, the level of the noise is sampled too.
-func New(ctx context.Context, fit *model.Fit, learnLevel bool, seed uint64, work float64) (*Sampler, error) {
-	s := &Sampler{Prior: fit.Prior(fit.Data), fit: fit, warmUpWork: work}
-	if learnLevel {
-		s.Prior.WithNoiseLevel()
-	}
-	for i := range s.chains {
-		s.chains[i] = newChain(fit, s.Prior.Values(fit.Model), seed, i)
-	}
-	if err := s.warmUp(ctx); err != nil {
+// New makes so many joint draws in each chain.
+func New(f *model.Fit, draws int, seed uint64) (*Sampler, error) {
+	c, err := f.Curvature()
+	if err != nil {
 		return nil, err
 	}
-	return s, ctx.Err()
+	s := &Sampler{fit: f, seed: seed, count: Chains * draws}
+	s.Draws = c.Gaussian().Draw(s.count, s.normals)
+	s.probe, err = f.Probe()
+	return s, err
 }
 
-// Escalate gives up plain pCN for paths with kicks in the moves of the given
-// stars, and drops the draws made so far. It reports false, and does nothing, if
-// they follow paths already, or take turns and are slow for being tied.
-func (s *Sampler) Escalate(ctx context.Context, stars []int) bool {
-	var plain []*block
-	for _, star := range stars {
-		b := s.blocks[min(star+1-s.fit.First(), len(s.blocks)-1)]
-		if b.path.kicks == 0 && (len(s.blocks) == 1 || b.sticks()) && !slices.Contains(plain, b) {
-			plain = append(plain, b)
-		}
-	}
-	for _, b := range plain {
-		b.during(func() { b.tuneKicks(ctx, s.warmUpWork/float64(len(plain))) })
-		s.X, s.Eta = [Chains][][]float64{}, [Chains][][]float64{}
-	}
-	return len(plain) > 0
+// The streams of random numbers: one for each unknown, and one for each region.
+const (
+	unknownStream = iota
+	regionStream
+	streams
+)
+
+func (s *Sampler) stream(kind, index int) *rand.Rand {
+	seeder := rand.NewPCG(s.seed, uint64(index*streams+kind))
+	return rand.New(rand.NewPCG(seeder.Uint64(), seeder.Uint64()))
 }
 
-// step makes draw number n of chain i, and appends its parameters and
-// hyperparameters to store.
-func (s *Sampler) step(store []float64, i, n int) []float64 {
-	c := s.chains[i]
-	for _, b := range s.blocks {
-		if c.pass(b.walkers[i]) {
-			c.moving.step(n)
-		}
+func (s *Sampler) normals(dst []float64, unknown int) {
+	rng := s.stream(unknownStream, unknown)
+	for i := range dst {
+		dst[i] = rng.NormFloat64()
 	}
-	if w := c.moving; w != nil && len(s.blocks) == 1 {
-		return append(append(store, w.at.x...), w.eta...) // and the turn goes on
-	}
-	c.pass(nil)
-	if last := len(c.eta) - 1; last >= 0 && s.Prior.Hyper[last].Kind == model.NoiseLevel {
-		c.relevel(s.Prior.Hyper[last])
-	}
-	return append(append(store, c.x...), c.eta...)
 }
 
-// Draw adds n draws to each chain, and calls tick after each.
-func (s *Sampler) Draw(ctx context.Context, n int, tick func()) error {
-	parallel.For(Chains, func(i int) {
-		c := s.chains[i]
-		defer c.pass(nil)
-		d, h := len(c.x), len(c.eta)
-		store := make([]float64, 0, n*(d+h))
-		s.X[i], s.Eta[i] = slices.Grow(s.X[i], n), slices.Grow(s.Eta[i], n)
-		for range n {
-			if ctx.Err() != nil {
-				return
+// A Region holds one region's draws, chain after chain.
+type Region struct {
+	// Changes has a row for each draw: how far each knot has moved, and then the contrast.
+	Changes   vec.Matrix
+	Level     []float64
+	Roughness []curve.Roughness
+	// Joint holds the changes of the joint Gaussian less their mean, with a column for each
+	// draw. They keep all of their ties to the other regions.
+	Joint vec.Matrix
+	// Distortion is how much the linearization spoils each direction that the readings see, as a variance in nats.
+	Distortion float64
+	// Steps is how many exact steps lie between two draws; 0 where the Gaussian stands.
+	Steps int
+	// Rough says that the linearization fails, and that the boundary is too long, or too
+	// closely tied to others, for its own chains to mend that.
+	Rough bool
+}
+
+// Region draws one region.
+func (s *Sampler) Region(ctx context.Context, region int) (*Region, error) {
+	joint, level := s.Draws.Region(region, s.normals)
+	mean, covariance, withLevel := s.Block(region)
+	n, rng := len(mean), s.stream(regionStream, region)
+	r := &Region{Changes: vec.New(s.count, n), Level: level, Roughness: make([]curve.Roughness, s.count), Joint: joint}
+	likelihood, family, root, ok := s.Marginal(region)
+	var mixture *curve.Mixture
+	if ok {
+		mixture = family.Mix(s.fit.Regions[region].Roughness, likelihood)
+	}
+	if !ok || math.IsInf(mixture.Parts[0].Cost, 0) {
+		// Rounding has hidden what the readings say beside the prior, so the roughness stays as it was learned.
+		for d := range s.count {
+			for j, m := range mean {
+				r.Changes.Row(d)[j] = m + joint.At(j, d)
 			}
-			store = s.step(store, i, len(s.X[i]))
-			draw := store[len(store)-d-h:]
-			s.X[i], s.Eta[i] = append(s.X[i], draw[:d:d]), append(s.Eta[i], draw[d:d+h:d+h])
-			tick()
+			r.Roughness[d] = s.fit.Regions[region].Roughness
 		}
-	})
-	return ctx.Err()
-}
-
-// DrawWork returns the mean work of one draw in every chain.
-func (s *Sampler) DrawWork() (work float64) {
-	for _, b := range s.blocks {
-		if work += b.stepWork(); len(s.blocks) > 1 {
-			work += b.turnWork()
+	} else {
+		// In its white coordinates a draw can move from one Gaussian to another.
+		vec.GemmTN(r.Changes, 1, joint, root)
+		for d := range s.count {
+			part := mixture.Pick(rng.Float64())
+			colour(r.Changes.Row(d), mixture.Parts[part])
+			r.Roughness[d] = mixture.Within(part, rng.Float64(), rng.Float64())
+		}
+		if err := s.correct(ctx, r, region, mixture, covariance, rng); err != nil {
+			return nil, err
 		}
 	}
-	return Chains * work
+	// The attenuation follows the contrast, as far as they are correlated.
+	base, follows := s.fit.LevelAfter(s.Mean, region), withLevel[n-1]/covariance.At(n-1, n-1)
+	for d := range level {
+		level[d] += base + follows*(r.Changes.At(d, n-1)-mean[n-1]-joint.At(n-1, d))
+	}
+	return r, ctx.Err()
+}
+
+// colour turns standard normal numbers into a draw from a Gaussian.
+func colour(x []float64, p *curve.Posterior) {
+	vec.SolveVecT(p.Factor, x)
+	vec.Axpy(x, 1, p.Mean)
+}
+
+const (
+	// tests is how many draws are projected exactly to test the linearization.
+	tests = 16
+	// tolerated is the Distortion under which the Gaussian stands. The ends of a band then
+	// move by about a twentieth of its width.
+	tolerated = 0.25
+	// looselyTied is how many times its variance with all else known a boundary may have, and
+	// still be corrected with all else held.
+	looselyTied = 2.0
+	// Between two draws lie up to mostSteps exact steps, and about workPerDraw nanoseconds'
+	// worth of them. Chains of under fewestSteps would not mix.
+	fewestSteps, mostSteps, workPerDraw = 3, 40, 4e5
+)
+
+// correct tests the linearization on a region's draws, and replaces them if it fails.
+func (s *Sampler) correct(ctx context.Context, r *Region, region int, mixture *curve.Mixture, covariance vec.Matrix, rng *rand.Rand) error {
+	probe, departures := s.probe.Clone(), make([]float64, tests)
+	for d := range departures {
+		departures[d] = probe.Departure(region, r.Changes.Row(d))
+	}
+	// seen counts the directions that the readings decide, and spread what they would count
+	// for the draws as they are, which is more if others make up for a move.
+	seen, spread := float64(covariance.Rows), 0.0
+	prior, readings := s.fit.Curves[region].Precision, s.fit.Blocks[region].Precision
+	for j := range covariance.Rows {
+		if spread += vec.Dot(covariance.Row(j), readings.Row(j)); j < prior.Rows {
+			seen -= vec.Dot(covariance.Row(j)[:prior.Rows], prior.Row(j))
+		}
+	}
+	seen = max(seen, 1)
+	r.Distortion = stat.Variance(departures, nil) / max(spread, seen)
+	if !(r.Distortion > tolerated) {
+		return nil
+	}
+	most := min(int(workPerDraw/probe.Work(region)), mostSteps)
+	if r.Rough = spread > looselyTied*seen || most < fewestSteps; r.Rough {
+		return nil
+	}
+	// The draws are of a region that is there. One that has all but vanished, and could then
+	// be anywhere, is the other case, which its presence stands for.
+	const vanished = 0.4 // of its mass
+	fitted, chart := &s.fit.Regions[region], s.fit.Charts[region]
+	return s.walk(ctx, r, func(x []float64) float64 {
+		if chart.At(x).Area()*(1+x[len(x)-1]/fitted.Contrast) < vanished*fitted.Area {
+			return math.Inf(1)
+		}
+		return probe.Departure(region, x)
+	}, mixture, most, rng)
 }

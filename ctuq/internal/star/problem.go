@@ -35,11 +35,17 @@ type Problem struct {
 // caller sets the Box, and any other bound on the prior's support.
 func NewProblem(r *pixel.Readings, s *Series, data []float64, contrast, noise float64) *Problem {
 	p := &Problem{Series: s, Projector: r.Projector, Bins: r.Geometry.Bins, Weights: r.Weights, Data: data, Contrast: contrast, Noise: noise, Reach: math.Inf(1)}
-	p.informed = s
-	if n := p.informedTerms(); n < s.Terms() {
-		p.informed = newSeries(s.Prior, s.amplitudes[:n], 64)
+	return p.With(noise, p.Box)
+}
+
+// With returns the problem with another noise and Box.
+func (p *Problem) With(noise float64, box shape.Box) *Problem {
+	q := new(*p)
+	q.Noise, q.Box, q.informed = noise, box, p.Series
+	if n := q.informedTerms(); n < q.Terms() {
+		q.informed = newSeries(q.Prior, q.amplitudes[:n], 64)
 	}
-	return p
+	return q
 }
 
 // informedTerms counts the terms of which the scan may tell something, or denseTerms

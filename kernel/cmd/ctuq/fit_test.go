@@ -77,7 +77,7 @@ func TestFitFlags(t *testing.T) {
 	if err := set.Parse(strings.Fields(`--angles -90:90 --radians --pitch 0.5 --axis 0 --fan 3,4 --curved --views -9::2 --transpose
 		--convention astra --values intensity --flat f --dark 7 --keep-stripes --var v --slice -1 --slice-axis 0
 		--angle-column theta --shape 3x4,5 --type >u2 --header 6
-		--inside 2 --outside 0 --noise 0.1 --gamma 2.5 --sampler gibbs --free-center --level 0.9 --ess 50 --seed 8
+		--inside 2 --outside 0 --noise 0.1 --gamma 2.5 --sampler gibbs --free-center --trace --level 0.9 --ess 50 --seed 8
 		--json a --svg b --draws c --csv e --labels f --probability g --geojson h --rois i --out d --save draws,svg --shard 1/4`)); err != nil {
 		t.Fatal(err)
 	}
@@ -90,7 +90,7 @@ func TestFitFlags(t *testing.T) {
 		},
 		Options: infer.Options{
 			Inside: param.Known(2), Outside: param.Known(0), Noise: 0.1, Gamma: 2.5, Sampler: "gibbs", FreeCenter: true,
-			Level: 0.9, ESS: 50, Seed: 8,
+			Level: 0.9, ESS: 50, Seed: 8, Trace: true,
 		},
 		Folder: "d", Save: []string{"draws", "svg"}, Shard: 1, Shards: 4,
 	}

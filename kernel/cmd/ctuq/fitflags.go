@@ -61,6 +61,7 @@ func (f *fitFlags) define(set *pflag.FlagSet) {
 	set.Func("gamma", "the smoothness `G` of the boundaries (default learned)", positive(&options.Gamma))
 	set.Func("sampler", "`auto|gibbs`; gibbs is the paper's sampler (default auto)", choice(&options.Sampler, "auto", "gibbs"))
 	set.BoolVar(&options.FreeCenter, "free-center", false, "sample each star's centre too")
+	set.BoolVar(&options.Trace, "trace", false, "print each move of the search, and why it stood or fell")
 	set.Func("level", "the probability `L` that a band holds (default 0.95)", f.setLevel)
 	set.Func("ess", "the effective sample size `N` at which to stop (default 1000)", f.setESS)
 	set.Func("seed", "the number `N` that fixes the random draws (default 0)", f.setSeed)

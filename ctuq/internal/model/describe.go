@@ -1,0 +1,87 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/tomo"
+)
+
+// Describe returns the fit's instrument in the terms of a simulated one, for readings that
+// are each the mean of so many of the scan's own.
+func (f *Fit) Describe(pooled float64) tomo.Instrument {
+	in, d := &f.Instrument, f.Data
+	out := tomo.Instrument{Scatter: max(floats.Sum(in.Parts[Scatter]), 0), Rings: in.Rings.SD * d.Depth, Drift: in.Drift.SD * d.Depth}
+	out.Blur, out.Fringe = blurAndFringe(f.kernel)
+	out.Blur, out.Fringe = out.Blur*d.Bin, out.Fringe*d.Bin*d.Bin
+	if f.Noise.Counting > 0 && d.Depth < deepest {
+		out.Photons = 1 / (f.Noise.Counting * d.Depth * d.Depth * pooled)
+	}
+	if at := floats.MaxIdx(f.Fitted); f.slopes[light] != nil {
+		l, dark := f.paths[light][at], 0.0
+		if f.paths[dense] != nil {
+			dark = f.paths[dense][at]
+		}
+		if h, _, _ := in.Harden(l+dark, dark); l+dark > 0 {
+			out.Hardening = max(1-h/(l+dark), 0)
+		}
+	}
+	return out
+}
+
+// blurAndFringe returns the σ and the c whose response (1 + c·w²)·exp(−σ²w²/2) is nearest a kernel's.
+func blurAndFringe(kernel []float64) (blur, fringe float64) {
+	const (
+		frequencies, highest = 16, 2.0 // radians a bin; edges tell little of the higher ones
+		widest, step         = 6.0, 0.02
+		clearly              = 4 // times better must a fringe make the match
+	)
+	var w2, passed [frequencies]float64
+	for k := range w2 {
+		w := highest * float64(k+1) / frequencies
+		w2[k] = w * w
+		for i, v := range kernel {
+			passed[k] += v * math.Cos(w*float64(i-len(kernel)/2))
+		}
+	}
+	plain, fringed, width := math.Inf(1), math.Inf(1), 0.0
+	for sd := 0.0; sd < widest; sd += step {
+		var rest, slope [frequencies]float64
+		for k, w := range w2 {
+			gauss := math.Exp(-sd * sd * w / 2)
+			rest[k], slope[k] = passed[k]-gauss, w*gauss
+		}
+		left, c := vec.Dot(rest[:], rest[:]), max(vec.Dot(rest[:], slope[:])/vec.Dot(slope[:], slope[:]), 0)
+		if left < plain {
+			plain, blur = left, sd
+		}
+		if left -= c * c * vec.Dot(slope[:], slope[:]); left < fringed {
+			fringed, width, fringe = left, sd, c
+		}
+	}
+	if slices.Max(passed[:]) > 1 && clearly*fringed < plain {
+		return width, fringe
+	}
+	return blur, 0
+}
+
+// Wander returns how far the views seem to lie from their places along the detector, as a
+// root mean square in bins, and the share of the residuals' energy that this explains.
+func (f *Fit) Wander() (bins, share float64) {
+	d := f.Data
+	slope, white := make([]float64, d.Bins), make([]float64, d.Bins)
+	for view := range d.Views {
+		row := f.Fitted[view*d.Bins:][:d.Bins]
+		for j := 1; j+1 < len(row); j++ {
+			slope[j] = (row[j+1] - row[j-1]) / 2
+		}
+		copy(white, f.Residuals[view*d.Bins:])
+		if dot, square := vec.Dot(slope, white), vec.Dot(slope, slope); square > 0 {
+			bins, share = bins+dot*dot/(square*square), share+dot*dot/square
+		}
+	}
+	return math.Sqrt(bins / float64(d.Views)), share / max(vec.Dot(f.Residuals, f.Residuals), math.SmallestNonzeroFloat64)
+}

@@ -1,0 +1,334 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/curve"
+	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/tomo"
+	"ctuq/internal/parallel"
+)
+
+// linear holds what the readings say of the unknowns, to first order.
+type linear struct {
+	made  Effort     // with which it was found
+	gram  vec.Matrix // JᵀWᵀWJ on the core
+	pulls []float64  // the misfit's negative gradient
+	// Blocks holds, for each region, the part of JᵀWᵀWJ and of the pulls that belongs to its
+	// knots and then its contrast.
+	Blocks []curve.Likelihood
+	// Curves holds each curve's learned prior, and its posterior if all else were known.
+	Curves []*curve.Posterior
+}
+
+// scratch is the memory in which one goroutine makes runs.
+type scratch struct {
+	shadow     tomo.Shadow
+	jacobian   tomo.Jacobian
+	row        []float64
+	padded     []float64
+	store      []float64
+	runs       []run
+	shadows    [][]run // by view
+	multiplier multiplier
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// take returns n values that stay until the store is reset.
+func (s *scratch) take(n int) []float64 {
+	if len(s.store)+n > cap(s.store) {
+		s.store = make([]float64, 0, max(2*cap(s.store), n, 1<<12))
+	}
+	s.store = s.store[:len(s.store)+n]
+	return s.store[len(s.store)-n:]
+}
+
+// whitened returns the run that some values in a view become. They are multiplied by the
+// slope, if there is one, and then go through a reversed filter that reaches lead bins back.
+func (f *Fit) whitened(s *scratch, view, first int, values, slope, filter []float64, lead int) run {
+	bins, pad := f.Data.Bins, len(filter)-1
+	if len(values) == 0 {
+		return run{}
+	}
+	in := values
+	if pad > 0 || slope != nil {
+		s.padded = slices.Grow(s.padded[:0], len(values)+2*pad)[:len(values)+2*pad]
+		in = s.padded
+		clear(in)
+		if copy(in[pad:], values); slope != nil {
+			for j, v := range slope[view*bins+first:][:len(values)] {
+				in[pad+j] *= v
+			}
+		}
+	}
+	start := first - lead
+	from, to := max(start, 0), min(start+len(values)+pad, bins)
+	out := s.take(to - from)
+	if pad > 0 {
+		vec.Filter(out, in[from-start:][:len(out)+pad], filter)
+		in = out
+	}
+	for j, w := range f.Noise.Weights[view*bins+from:][:len(out)] {
+		out[j] = w * in[j]
+	}
+	return run{first: from, values: out}
+}
+
+// through returns the run of a change in the paths of a class.
+func (f *Fit) through(s *scratch, view, first int, values []float64, class int) run {
+	return f.whitened(s, view, first, values, f.slopes[class], f.filter, len(f.kernel)/2)
+}
+
+func (s *scratch) keep(r run, column int) {
+	if r.column = column; len(r.values) > 0 {
+		s.runs = append(s.runs, r)
+	}
+}
+
+// A reach holds which vertices each knot of a curve moves, and how much attenuation with them.
+type reach []struct {
+	first  int
+	shares []float64
+}
+
+func (f *Fit) reach(region int) reach {
+	r := make(reach, f.Regions[region].Knots())
+	for j := range r {
+		r[j].first, r[j].shares = f.Charts[region].Reach(j, nil)
+		for k := range r[j].shares {
+			r[j].shares[k] *= f.Regions[region].Contrast
+		}
+	}
+	return r
+}
+
+// knotRuns adds the runs of a region's knots in one view, as the columns from the given one on.
+func (f *Fit) knotRuns(s *scratch, p *tomo.Projector, b batch, view, region, column int, r reach) {
+	c, jac := f.Charts[region], &s.jacobian
+	p.Jacobian(jac, view-b.from, c.Base, c.NormalX, c.NormalY)
+	n := len(c.Base.X)
+	for j, knot := range r {
+		from, to := f.Data.Bins, 0
+		for k, v := 0, knot.first; k < len(knot.shares); k, v = k+1, v+1 {
+			if v == n {
+				v = 0
+			}
+			if length := jac.Start[v+1] - jac.Start[v]; length > 0 {
+				from, to = min(from, jac.First[v]), max(to, jac.First[v]+length)
+			}
+		}
+		if from >= to {
+			continue
+		}
+		s.row = slices.Grow(s.row[:0], to-from)[:to-from]
+		clear(s.row)
+		v := knot.first
+		for _, share := range knot.shares {
+			at := jac.First[v] - from
+			for k, value := range jac.Values[jac.Start[v]:jac.Start[v+1]] {
+				s.row[at+k] += share * value
+			}
+			if v++; v == n {
+				v = 0
+			}
+		}
+		s.keep(f.through(s, view, from, s.row, f.class(region)), column+j)
+	}
+}
+
+// instrumentRuns adds the runs of the instrument and the medium in one view.
+func (f *Fit) instrumentRuns(s *scratch, view int, ones, taps []float64) {
+	bins := f.Data.Bins
+	even := f.whitened(s, view, 0, ones, nil, taps, 0)
+	if s.keep(even, f.offset); f.driftCount > 0 {
+		s.keep(even, f.drift+view)
+	}
+	for p, columns := range f.byPart {
+		for k, column := range columns {
+			s.keep(f.whitened(s, view, 0, column[view*bins:][:bins], nil, taps, 0), f.part[p]+k)
+		}
+	}
+	for j := range f.ringCount {
+		s.keep(f.whitened(s, view, j, ones[:1], nil, taps, 0), f.rings+j)
+	}
+	if f.Filled {
+		s.keep(f.through(s, view, 0, f.Data.field[view*bins:][:bins], light), f.medium)
+	}
+}
+
+// coreGram returns JᵀWᵀWJ on the core. The views are dealt to a number of shards that does
+// not depend on the threads, so neither do the sums.
+func (f *Fit) coreGram() vec.Matrix {
+	const mostShards, shardBytes = 8, 8 << 20 // more shards than fit in so much would cost more than they save
+	reaches := make([]reach, len(f.Regions))
+	for i, at := range f.knots {
+		if at >= 0 && !f.loose(i) {
+			reaches[i] = f.reach(i)
+		}
+	}
+	shards := make([]vec.Matrix, min(max(shardBytes/(16*f.core*f.core+1), 1)*2, mostShards, len(f.batches)))
+	parallel.For(len(shards), func(shard int) {
+		shards[shard] = vec.New(f.core, f.core)
+		s := scratches.Get().(*scratch)
+		defer scratches.Put(s)
+		for i := shard; i < len(f.batches); i += len(shards) {
+			f.addBatch(shards[shard], s, f.batches[i], reaches)
+		}
+	})
+	for _, more := range shards[1:] {
+		vec.Axpy(shards[0].Data, 1, more.Data)
+	}
+	fold(shards[0])
+	if stride := f.viewStride(); stride > 1 {
+		floats.Scale(float64(f.Data.Views)/float64((f.Data.Views+stride-1)/stride), shards[0].Data)
+	}
+	return shards[0]
+}
+
+// viewStride returns the step between the views that give the core's curvature. To find the
+// mode, a view for every few knots of the longest curve will do.
+func (f *Fit) viewStride() int {
+	const knotsPerView, fewest = 4, 45
+	if f.made.Exact || f.driftCount > 0 {
+		return 1
+	}
+	views := fewest
+	for i, r := range f.Regions {
+		if f.knots[i] >= 0 {
+			views = max(views, r.Knots()/knotsPerView)
+		}
+	}
+	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1))/views, 1)
+}
+
+// addBatch adds the products of the core's runs in each view of a batch.
+func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
+	stride := f.viewStride()
+	s.store, s.shadows = s.store[:0], slices.Grow(s.shadows[:0], viewsPerBatch)[:b.to-b.from]
+	for v := range s.shadows {
+		s.shadows[v] = s.shadows[v][:0]
+	}
+	for i, c := range f.Charts {
+		b.projector.Project(&s.shadow, c.Base)
+		for v := range s.shadows {
+			if (b.from+v)%stride != 0 {
+				continue
+			}
+			first, values := s.shadow.View(v)
+			if r := f.through(s, b.from+v, first, values, f.class(i)); len(r.values) > 0 {
+				r.column = f.contrasts + i
+				s.shadows[v] = append(s.shadows[v], r)
+			}
+		}
+	}
+	ones, taps := slices.Repeat([]float64{1}, f.Data.Bins), slices.Clone(f.Noise.Taps)
+	slices.Reverse(taps)
+	kept := len(s.store)
+	for v, shadows := range s.shadows {
+		if (b.from+v)%stride != 0 {
+			continue
+		}
+		if s.runs, s.store = append(s.runs[:0], shadows...), s.store[:kept]; f.held == nil {
+			f.instrumentRuns(s, b.from+v, ones, taps)
+		}
+		for i, r := range reaches {
+			if r != nil {
+				f.knotRuns(s, b.projector, b, b.from+v, i, f.knots[i], r)
+			}
+		}
+		s.multiplier.add(h, s.runs)
+	}
+}
+
+// looseGram returns JᵀWᵀWJ on a region's knots and its contrast. Views that lie closer than
+// its knots say the same, so a sample of them stands for all.
+func (f *Fit) looseGram(region int) vec.Matrix {
+	const viewsPerKnot, fewest = 2, 64 // which gives the precision to a few hundredths
+	r := f.reach(region)
+	h, s := vec.New(len(r)+1, len(r)+1), scratches.Get().(*scratch)
+	defer scratches.Put(s)
+	stride, taken := max(f.Data.Views/(viewsPerKnot*len(r)+fewest), 1), 0
+	for _, b := range f.batches {
+		projector := b.projector.Clone()
+		projector.Project(&s.shadow, f.Charts[region].Base)
+		for view := b.from; view < b.to; view++ {
+			if view%stride != 0 {
+				continue
+			}
+			s.store, s.runs, taken = s.store[:0], s.runs[:0], taken+1
+			first, values := s.shadow.View(view - b.from)
+			s.keep(f.through(s, view, first, values, f.class(region)), len(r))
+			f.knotRuns(s, projector, b, view, region, 0, r)
+			s.multiplier.add(h, s.runs)
+		}
+	}
+	fold(h)
+	floats.Scale(float64(f.Data.Views)/float64(taken), h.Data)
+	return h
+}
+
+// indices returns where a region's knots and then its contrast lie in x.
+func (f *Fit) indices(region int) []int {
+	at := make([]int, 0, f.Regions[region].Knots()+1)
+	for j := 0; j < f.Regions[region].Knots() && f.knots[region] >= 0; j++ {
+		at = append(at, f.knots[region]+j)
+	}
+	return append(at, f.contrasts+region)
+}
+
+func gather(h vec.Matrix, at []int) vec.Matrix {
+	block := vec.New(len(at), len(at))
+	for a, i := range at {
+		for b, j := range at {
+			block.Row(a)[b] = h.At(i, j)
+		}
+	}
+	return block
+}
+
+// Linearize finds what the readings say of each unknown, and learns each curve's roughness from that.
+// It does nothing if that is known already.
+func (f *Fit) Linearize(effort Effort) *Fit {
+	effort = Effort{Tied: effort.Tied, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD+f.Instrument.Drift.SD > 0}
+	if f.pulls != nil && f.made == effort {
+		return f
+	}
+	f.effort, f.linear = effort, linear{made: effort, Blocks: make([]curve.Likelihood, len(f.Regions))}
+	f.lay(effort)
+	f.gram = f.coreGram()
+	e := f.Evaluator()
+	e.Cost(make([]float64, f.Size))
+	f.pulls = e.pulls()
+	if !effort.Rigid {
+		f.Curves = make([]*curve.Posterior, len(f.Regions))
+	}
+	parallel.For(len(f.Regions), func(i int) {
+		at, b := f.indices(i), &f.Blocks[i]
+		if f.loose(i) {
+			b.Precision = f.looseGram(i)
+		} else {
+			b.Precision = gather(f.gram, at)
+		}
+		for _, j := range at {
+			b.Pull = append(b.Pull, f.pulls[j])
+		}
+		if !effort.Rigid {
+			family, guess := f.family(i)
+			n := len(at) - 1
+			learn := family.Learn
+			if f.Regions[i].Stiff {
+				learn = family.Posterior
+			}
+			f.Curves[i] = learn(guess, curve.Likelihood{Precision: b.Precision.Block(0, 0, n, n), Pull: b.Pull[:n]})
+		}
+	})
+	for i, p := range f.Curves {
+		f.Regions[i].Roughness = p.Roughness
+	}
+	return f
+}

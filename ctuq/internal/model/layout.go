@@ -1,0 +1,263 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"ctuq/ctuq/internal/curve"
+	"ctuq/ctuq/internal/vec"
+)
+
+// A layout says where each unknown lies in the vector x, and holds the priors of all but
+// the curves. The core comes first: the instrument, the attenuations and the tied curves,
+// whose curvature is held whole. The loose curves follow. See [Curvature].
+type layout struct {
+	Size, core int
+
+	plain []plain // the first unknowns, which have priors of their own
+	// Where some of those begin, or -1 if there are none.
+	offset, medium, rings, drift int
+	ringCount, driftCount        int
+	part                         [parts]int
+	material                     []int
+
+	contrasts int
+	knots     []int // where each region's begin, or -1 if its curve is held
+	ties      []tie // the prior of each region's attenuation
+}
+
+// A plain unknown has an independent Gaussian prior.
+type plain struct{ departure, precision float64 }
+
+// A tie is a Gaussian prior on the sum of some unknowns, less that of a material if there is one.
+type tie struct {
+	plain
+	sum      []int
+	material int
+}
+
+func (t tie) of(x []float64) (change float64) {
+	for _, i := range t.sum {
+		change += x[i]
+	}
+	if t.material >= 0 {
+		change -= x[t.material]
+	}
+	return change
+}
+
+func (t tie) add(dst []float64, weight float64) {
+	for _, i := range t.sum {
+		dst[i] += weight
+	}
+	if t.material >= 0 {
+		dst[t.material] -= weight
+	}
+}
+
+const (
+	// pinned is the standard deviation of an attenuation that was told, in shares of the range.
+	pinned = 1e-5
+	// poreShare of the range is what a hole may seem to hold, if it is only taken to be
+	// empty: scatter reaches the detector behind it too.
+	poreShare = 0.01
+	// Adding a constant to all that is in view changes no reading, if what is out of view makes
+	// up for it. An object that is about even out there leaves it this share of the range.
+	unseenShare = 0.05
+	// ringDegrees makes the bins' gains Student's t: most are close, and a few far off.
+	ringDegrees = 3
+)
+
+func (f *Fit) lay(effort Effort) {
+	l := layout{offset: -1, medium: -1, rings: -1, drift: -1, material: slices.Repeat([]int{-1}, len(f.Materials))}
+	add := func(departure, sd float64) int {
+		l.plain = append(l.plain, plain{departure, 1 / (sd * sd)})
+		return len(l.plain) - 1
+	}
+	if in := &f.Instrument; f.held == nil {
+		sd := offsetSD
+		if f.Wide {
+			sd = unseenOffsetSD
+		}
+		l.offset = add(in.Offset, sd)
+		for p, values := range in.Parts {
+			l.part[p] = len(l.plain)
+			for k, v := range values {
+				add(v, partSD[p][k])
+			}
+		}
+		// Rings and drift are many, so a search holds them while the curves move.
+		if l.rings = len(l.plain); effort.Rigid || effort.Fine {
+			l.ringCount, l.driftCount = len(in.Rings.Values), len(in.Drift.Values)
+		}
+		for _, v := range in.Rings.Values[:l.ringCount] {
+			add(v, math.Sqrt((ringDegrees*in.Rings.SD*in.Rings.SD+v*v)/(ringDegrees+1)))
+		}
+		l.drift = len(l.plain)
+		for _, v := range in.Drift.Values[:l.driftCount] {
+			add(v, in.Drift.SD)
+		}
+		if outside, told := f.Outside.Get(); f.Filled && told {
+			l.medium = add(f.Medium-outside, pinned*f.Range)
+		} else if f.Filled {
+			l.medium = add(f.Medium, 2*f.Range)
+		} else if f.Wide {
+			l.medium = add(f.Medium, unseenShare*f.Range)
+		}
+		for k := Air + 1; k < len(f.Materials); k++ {
+			l.material[k] = add(f.Materials[k].Level, 2*f.Range)
+		}
+	}
+	l.contrasts = len(l.plain)
+	l.Size = l.contrasts + len(f.Regions)
+	l.placeCurves(f.Regions, effort)
+	f.layout = l
+	f.ties = f.levelTies(true)
+}
+
+// placeCurves ties the curves that hold others, and then as many more as the core has room for.
+func (l *layout) placeCurves(regions []Region, effort Effort) {
+	l.knots = slices.Repeat([]int{-1}, len(regions))
+	place := func(i int) {
+		if l.knots[i] < 0 && !effort.Rigid {
+			l.knots[i], l.Size = l.Size, l.Size+regions[i].Knots()
+		}
+	}
+	room := l.Size + effort.Tied - len(regions)
+	for _, r := range regions {
+		if r.Parent >= 0 {
+			place(r.Parent)
+		}
+	}
+	for i, r := range regions {
+		if l.Size+r.Knots() <= room {
+			place(i)
+		}
+	}
+	l.core = l.Size
+	for i := range regions {
+		place(i)
+	}
+}
+
+// levelTies returns the prior of each region's attenuation: with what was told and what it
+// shares with others, or only as wide as the range.
+func (f *Fit) levelTies(shared bool) []tie {
+	ties, hosted := make([]tie, len(f.Regions)), f.Hosted(f.Data.Radon.Reach())
+	for i, r := range f.Regions {
+		t := tie{material: -1}
+		for j := i; j >= 0; j = f.Regions[j].Parent {
+			t.sum = append(t.sum, f.contrasts+j)
+		}
+		if f.medium >= 0 {
+			t.sum = append(t.sum, f.medium)
+		}
+		told := f.Inside
+		if i == 0 && hosted {
+			told = f.Outside
+		}
+		mean, sd := f.Range/2, f.Range
+		switch level, known := told.Get(); {
+		case !shared:
+		case known:
+			mean, sd = level, pinned*f.Range
+		case f.Porous && r.Contrast < 0:
+			mean, sd = 0, poreShare*f.Range
+		case f.Porous && (i > 0 || !hosted): // an island in a hole
+			mean, sd = f.Level(i)-r.Contrast+f.Range, poreShare*f.Range
+		case r.Material != Own:
+			mean, sd, t.material = f.Materials[r.Material].Level, f.Materials[r.Material].Spread, f.material[r.Material]
+		}
+		t.plain = plain{f.Level(i) - mean, 1 / (sd * sd)}
+		ties[i] = t
+	}
+	return ties
+}
+
+// Knots returns the part of x that moves a region's curve, which is empty if that is held.
+func (f *Fit) Knots(x []float64, region int) []float64 {
+	if f.knots[region] < 0 {
+		return nil
+	}
+	return x[f.knots[region]:][:f.Regions[region].Knots()]
+}
+
+// ContrastIndex returns where in x a region's contrast changes.
+func (f *Fit) ContrastIndex(region int) int { return f.contrasts + region }
+
+// LevelAfter returns the attenuation just inside a region after the changes x, or outside them all for -1.
+func (f *Fit) LevelAfter(x []float64, region int) float64 {
+	level := f.Level(region)
+	if region >= 0 {
+		return level + tie{sum: f.ties[region].sum, material: -1}.of(x)
+	}
+	if f.medium >= 0 {
+		level += x[f.medium]
+	}
+	return level
+}
+
+func (l *layout) loose(region int) bool { return l.knots[region] >= l.core }
+
+// priorEnergy returns the negative log prior at x, less its constant, and adds its gradient to dst.
+func (f *Fit) priorEnergy(dst, x []float64, ties []tie) (energy float64) {
+	for i, p := range f.plain {
+		u := p.departure + x[i]
+		if energy += p.precision * u * u / 2; dst != nil {
+			dst[i] += p.precision * u
+		}
+	}
+	for _, t := range ties {
+		u := t.departure + t.of(x)
+		if energy += t.precision * u * u / 2; dst != nil {
+			t.add(dst, t.precision*u)
+		}
+	}
+	for i, p := range f.Curves {
+		if dst != nil {
+			energy += p.Energy(f.Knots(dst, i), f.Knots(x, i))
+		} else {
+			energy += p.Energy(nil, f.Knots(x, i))
+		}
+	}
+	return energy
+}
+
+// moved returns the model after the changes x.
+func (f *Fit) moved(x []float64) *Model {
+	m := f.Clone()
+	if in := &m.Instrument; f.held == nil {
+		in.Offset += x[f.offset]
+		for p, values := range in.Parts {
+			vec.Axpy(values, 1, x[f.part[p]:][:len(values)])
+		}
+		vec.Axpy(in.Rings.Values[:f.ringCount], 1, x[f.rings:][:f.ringCount])
+		vec.Axpy(in.Drift.Values[:f.driftCount], 1, x[f.drift:][:f.driftCount])
+	}
+	if f.medium >= 0 {
+		m.Medium += x[f.medium]
+	}
+	for k, at := range f.material {
+		if at >= 0 {
+			m.Materials[k].Level += x[at]
+		}
+	}
+	for i := range m.Regions {
+		r := &m.Regions[i]
+		r.Contrast += x[f.contrasts+i]
+		if a := f.Knots(x, i); a != nil {
+			r.reshape(f.Charts[i].Moved(a))
+			r.slid += max(slices.Max(a), -slices.Min(a))
+		}
+	}
+	return m
+}
+
+// family returns the priors that a region's curve may have.
+func (f *Fit) family(region int) (*curve.Family, curve.Roughness) {
+	family, guess := f.Charts[region].Family(f.Data.Bin), f.Regions[region].Roughness
+	if f.Gamma > 0 && !(region == 0 && f.Hosted(f.Data.Radon.Reach())) {
+		family.FixedGamma, guess.Gamma = true, f.Gamma
+	}
+	return family, guess
+}

@@ -1,0 +1,130 @@
+package model
+
+import (
+	"math"
+
+	"ctuq/ctuq/internal/curve"
+	"ctuq/ctuq/internal/vec"
+	"ctuq/internal/parallel"
+)
+
+// A Finding is what the readings say for one region, whatever material it was given.
+type Finding struct {
+	// Gain is how far the misfit would rise without it, once all else had made up for that.
+	Gain float64
+	// Price is the negative log prior odds of a region of its shape, size and attenuation, at
+	// its place, to the precision that the readings give those.
+	Price           float64
+	Level, Variance float64 // of its attenuation
+}
+
+// LogOdds returns the logarithm of the odds that the region is there.
+func (f Finding) LogOdds() float64 { return f.Gain - f.Price }
+
+// Survey returns a finding for each region.
+func (f *Fit) Survey() ([]Finding, error) {
+	ties := f.Linearize(f.effort).levelTies(false)
+	c, err := f.curvature(ties, 0)
+	if err != nil {
+		return nil, err
+	}
+	g, findings, prices := c.Gaussian(), make([]Finding, len(f.Regions)), f.Prices()
+	parallel.For(len(findings), func(i int) {
+		mean, covariance, withLevel := g.Block(i)
+		n, contrast := len(mean)-1, f.Regions[i].Contrast
+		own, pull := f.Blocks[i].Precision.At(n, n), f.Blocks[i].Pull[n]
+		if precision, ok := information(covariance); ok {
+			own, pull = min(own, precision.At(n, n)-ties[i].precision), vec.Dot(precision.Row(n), mean)+ties[i].precision*ties[i].departure
+		}
+		level := ties[i].departure + f.Range/2 + ties[i].of(g.Mean)
+		findings[i] = Finding{Gain: contrast * (own*contrast/2 + pull), Price: prices[i], Level: level, Variance: withLevel[n+1]}
+	})
+	return findings, nil
+}
+
+// Prices returns each region's Price.
+func (f *Fit) Prices() []float64 {
+	prices, census := make([]float64, len(f.Regions)), f.Linearize(f.effort).Census()
+	for i, r := range f.Regions {
+		family, _ := f.family(i)
+		// The curve's prior is wide in its place and size, for which the census stands in.
+		wide := 3 * math.Log(math.Sqrt(2*math.Pi)*family.Wide())
+		prices[i] = f.Curves[i].Occam - wide - math.Log(census.Density(r.Radius(), 1))
+		if _, told := f.Inside.Get(); r.Material == Own && !told && !f.Porous {
+			n := r.Knots()
+			prices[i] += math.Log1p(f.Blocks[i].Precision.At(n, n)*f.Range*f.Range) / 2
+		}
+	}
+	return prices
+}
+
+// Score returns the negative log evidence under the fit's own noise, up to a constant.
+func (f *Fit) Score() float64 {
+	score := f.Misfit()
+	for i, price := range f.Prices() {
+		t := f.ties[i]
+		score += price + t.precision*t.departure*t.departure/2
+	}
+	return score
+}
+
+// Marginal returns what the readings and the other regions say of one region's knots and
+// contrast, the priors that its curve may have, and the Cholesky factor of its precision
+// under the one that it has.
+func (g *Gaussian) Marginal(region int) (l curve.Likelihood, family *curve.Family, root vec.Matrix, ok bool) {
+	mean, covariance, _ := g.Block(region)
+	if l.Precision, ok = information(covariance); !ok {
+		return l, nil, root, false
+	}
+	root = l.Precision.Clone()
+	prior, n := g.fit.Curves[region], len(mean)-1
+	l.Pull = make([]float64, n+1)
+	vec.MulVec(l.Pull, l.Precision, mean)
+	prior.Energy(l.Pull[:n], make([]float64, n))
+	for j := range n {
+		vec.Axpy(l.Precision.Row(j)[:n], -1, prior.Precision.Row(j))
+	}
+	family, _ = g.fit.family(region)
+	return l, family, root, vec.Cholesky(root)
+}
+
+// A Census says how common regions of each size are in an object.
+type Census struct {
+	area   float64
+	bin    float64
+	counts []float64 // by half octaves of the radius
+}
+
+// smallest is the radius, in bins, under which no region is looked for.
+const smallest = 0.3
+
+// Census returns the census of the fit's regions.
+func (f *Fit) Census() Census {
+	field := f.Data.Radon.Reach()
+	radius := f.Radius(field)
+	c := Census{area: math.Pi * radius * radius, bin: f.Data.Bin}
+	c.counts = make([]float64, c.class(2*radius)+1)
+	regions := f.Regions
+	if f.held != nil {
+		regions = f.held.regions
+	}
+	for _, r := range regions {
+		c.counts[min(c.class(r.Radius()), len(c.counts)-1)]++
+	}
+	return c
+}
+
+func (c Census) class(radius float64) int { return int(2 * math.Log2(max(radius/(smallest*c.bin), 1))) }
+
+// Density returns how many regions are expected for each unit of area and of radius, apart
+// from so many of this size that are in question. Only larger ones stand for it, since the
+// smaller may have gone unseen. With none, the object has one region of any size.
+func (c Census) Density(radius float64, apart int) float64 {
+	const classes, width = 4, math.Ln2 / 2
+	radius = max(radius, smallest*c.bin)
+	from, others := min(c.class(radius), len(c.counts)), -float64(apart)
+	for _, count := range c.counts[from:min(from+classes, len(c.counts))] {
+		others += count
+	}
+	return (max(others, 0)/classes + 1/float64(len(c.counts))) / (width * radius * c.area)
+}

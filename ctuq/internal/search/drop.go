@@ -1,0 +1,99 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"ctuq/ctuq/internal/model"
+)
+
+// negative is how far below zero an attenuation may seem to lie, as a share of its contrast,
+// before the region is taken for an artefact.
+const negative = 0.35
+
+// doubted returns a region's log odds, allowing for texture. around is the attenuation around it.
+func (s *searcher) doubted(f *model.Fit, logOdds, contrast, around float64) float64 {
+	if f.Noise.IsWhite() {
+		return logOdds
+	}
+	// The noise knows the texture of the common material. A denser one has as much more.
+	scale := max(around/f.Common, 1)
+	if logOdds > 0 {
+		logOdds /= scale * scale
+	}
+	// The odds fall steeply as the contrast sinks into the texture.
+	const steepness = 20
+	texture := s.TextureTimes * scale * f.Noise.Texture / f.Data.Bin
+	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(contrast)/texture))
+}
+
+// logOdds returns those of each region's being there.
+func (s *searcher) logOdds(f *model.Fit, findings []model.Finding) []float64 {
+	const tiniest = 0.2 // bins in radius; a curve that is smaller has collapsed
+	odds := make([]float64, len(findings))
+	for i, finding := range findings {
+		r := &f.Regions[i]
+		switch {
+		case i == 0 && (f.Wide || f.Porous) && f.Hosted(f.Data.Radon.Reach()):
+			odds[i] = math.Inf(1)
+		case r.Area <= 0 || r.Radius() < tiniest*f.Data.Bin,
+			f.Level(i) < -negative*math.Abs(r.Contrast) && r.Contrast < 0 && finding.Level < -2*math.Sqrt(finding.Variance),
+			f.Level(i) <= r.Contrast && r.Contrast < 0:
+			odds[i] = math.Inf(-1)
+		case i == 0 && f.Hosted(f.Data.Radon.Reach()):
+			odds[i] = finding.LogOdds()
+		default:
+			odds[i] = s.doubted(f, finding.LogOdds(), r.Contrast, f.Level(i)-r.Contrast)
+		}
+		if math.IsNaN(odds[i]) {
+			odds[i] = math.Inf(-1)
+		}
+	}
+	return odds
+}
+
+// drop removes the regions that the evidence is against, and sorts the others into materials.
+func (s *searcher) drop(f *model.Fit) *model.Fit {
+	const passes = 4 // each frees the neighbours of what it dropped
+	for range passes {
+		findings, err := f.Survey()
+		if s.fail(err) {
+			return f
+		}
+		odds := s.logOdds(f, findings)
+		var weak, gone []int
+		for i, o := range odds {
+			if o < s.Doubtful {
+				weak = append(weak, i)
+			}
+		}
+		slices.SortStableFunc(weak, func(a, b int) int { return cmp.Compare(odds[a], odds[b]) })
+		for _, i := range weak {
+			// Two regions in one place may each be needless only while the other is there.
+			r := &f.Regions[i]
+			twin := func(j int) bool {
+				other := &f.Regions[j]
+				return meets(r.Box, other.Box) && r.Area < 4*other.Area && other.Area < 4*r.Area
+			}
+			if !slices.ContainsFunc(gone, twin) {
+				s.tracef("drop", r, "stands, as its log odds are %.1f", odds[i])
+				gone = append(gone, i)
+			}
+		}
+		m, changed := f.Classified(findings)
+		if _, told := f.Outside.Get(); f.Filled && !told && f.Medium <= 0 {
+			s.tracef("drop", nil, "stands for the medium, which is air")
+			m.Filled, m.Medium, changed, s.sorted = false, 0, true, false
+		}
+		if len(gone) == 0 && (!changed || s.sorted) {
+			s.sorted = true
+			return f
+		}
+		s.sorted = len(gone) == len(weak)
+		if f = s.changed(f, m.Replaced(gone), min(len(gone), 1)); s.err != nil || len(gone) == len(weak) {
+			break
+		}
+	}
+	return f
+}

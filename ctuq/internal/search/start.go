@@ -1,0 +1,223 @@
+package search
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/noise"
+	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/shape"
+	"ctuq/ctuq/tomo"
+)
+
+// The smoothing, in pixels, that hides the grain of a back-projection and the corners of total variation's pixels.
+const backProjectionGrain, pixelGrain = 0.9, 0.7
+
+func (s *searcher) narrow(d *model.Data) bool { return d.Arc() < s.NarrowArc*math.Pi/180 }
+
+// sparse reports whether back-projection would leave streaks.
+func (s *searcher) sparse(d *model.Data) bool {
+	return s.narrow(d) || float64(d.Views) < s.DenseViews*float64(d.Bins)
+}
+
+// start returns the first explanation: the edges of an image of all that the background leaves.
+func (s *searcher) start(d *model.Data) *model.Fit {
+	blank := s.evaluate(d, s.background.model)
+	if s.err == nil && blank.Wide {
+		blank = s.run(d, blank.Model, noise.White(d.Sinogram, blank.RMS()), model.Effort{Rounds: 4, Tolerance: roughly})
+	}
+	if blank == nil {
+		return nil
+	}
+	if !s.sparse(d) && (!s.background.cut || blank.Wide) {
+		return s.settle(d, blank.Replaced(nil, s.regions(d, s.backProjected(blank, backProjectionGrain))...))
+	}
+	var best *model.Fit
+	if s.narrow(d) {
+		best = s.settle(d, s.holes(blank, holeRecipes[0]))
+	}
+	if best != nil && best.RMS() < blank.RMS()/explainedByHoles {
+		return best
+	}
+	return s.better("image", best, s.settle(d, s.reimaged(blank, recipe{iterations: s.iterations(d), smoothing: 0.02})))
+}
+
+// explainedByHoles is how many times smaller than the readings the residuals are, once no other start is worth its time.
+const explainedByHoles = 30
+
+func (s *searcher) iterations(d *model.Data) int {
+	const wide, narrow = 60, 150 // an unseen wedge fills slowly
+	if s.narrow(d) {
+		return narrow
+	}
+	return wide
+}
+
+// backProjected returns the edges in a back-projection of a fit's residuals, at each of some smoothings.
+func (s *searcher) backProjected(f *model.Fit, smoothings ...float64) (edges []edge) {
+	d := f.Data
+	const mostPixels = 4096
+	image, err := tomo.FBP(d.Scan(f.Unexplained(), f.Instrument.Axis()), min(int(math.Round(2*d.Radon.Reach()/d.Bin)), mostPixels))
+	if s.fail(err) {
+		return nil
+	}
+	rim := 0.0
+	if f.Wide || f.Filled || len(f.Regions) > 0 {
+		rim = image.Radius
+	}
+	for _, smoothing := range smoothings {
+		// A wide smoothing needs no more than half the pixels.
+		for smoothing*d.Bin > 2.5*image.Pixel() {
+			image = halved(image)
+		}
+		edges = append(edges, s.edges(image, smoothing*d.Bin/image.Pixel(), rim)...)
+	}
+	return edges
+}
+
+func halved(image *shape.Raster) *shape.Raster {
+	soft := tracer{image: smoothed(image, 0.5)}
+	half := shape.NewRaster(image.N/2, image.Radius)
+	for i := range half.Values {
+		p := half.Center(i)
+		half.Values[i] = soft.at(p.X, p.Y)
+	}
+	return half
+}
+
+func (s *searcher) regions(d *model.Data, edges []edge) (regions []model.Region) {
+	s.full = len(edges) > s.most(d)
+	for _, e := range edges[:min(len(edges), s.most(d))] {
+		regions = append(regions, model.NewRegion(e.outline, e.step, d.Bin))
+	}
+	return regions
+}
+
+// solve improves an image of a fit's object, whose line integrals are y. It first joins the
+// bins and the views that its pixels cannot tell apart.
+func (s *searcher) solve(f *model.Fit, image *shape.Raster, y []float64, b bounds, r recipe) {
+	const fewestViews = 24
+	for i, masked := range f.Data.Masked {
+		if masked {
+			y[i] = math.NaN()
+		}
+	}
+	bins := image.Pixel() / f.Data.Bin
+	scan, _, err := joinViews(f.Data.Scan(y, f.Instrument.Axis()), bins, fewestViews)
+	if err == nil && bins >= 1.5 {
+		scan, err = scan.Rebin(int(math.Round(bins)))
+	}
+	if s.fail(err) {
+		return
+	}
+	d, err := model.NewData(scan, model.Units{Length: 1, Value: 1}, 0)
+	if s.fail(err) {
+		return
+	}
+	if im, err := newImager(d, image.N, image.Radius); !s.fail(err) {
+		im.solve(s.ctx, image.Values, b, r)
+	}
+}
+
+func (s *searcher) canvas(d *model.Data, radius float64) *shape.Raster {
+	pixels := s.Pixels
+	if s.narrow(d) {
+		pixels = s.NarrowPixels
+	}
+	return shape.NewRaster(max(min(int(2*radius/d.Bin), pixels), 8), radius)
+}
+
+// reimaged returns the model that total variation gives, begun from a fit's regions and with its instrument.
+func (s *searcher) reimaged(f *model.Fit, r recipe) *model.Model {
+	const beyond = 1.5 // how far past the field an object that runs off the detector is looked for
+	d, radius := f.Data, f.Data.Radon.Reach()
+	switch {
+	case s.background.cut && !f.Wide && !f.Filled:
+		radius *= beyond
+	case !f.Filled && !s.narrow(d):
+		radius = extent(d, f.Instrument.Offset)
+	}
+	image := s.canvas(d, radius)
+	y, b := f.Integrals(), bounds{free: within(image, shape.Ellipse(shape.Point{}, radius, radius, 0), 0), low: -f.Medium, high: math.Inf(1)}
+	if f.Filled {
+		vec.Axpy(y, -f.Medium, d.Field())
+	}
+	var old []int
+	for i, region := range f.Regions {
+		if i == 0 && f.Wide {
+			b.low = -region.Contrast
+			floats.Sub(y, s.project(f, region.Outline, region.Contrast))
+			continue
+		}
+		old = append(old, i)
+		image.Add(region.Outline, region.Contrast)
+	}
+	s.solve(f, image, y, b, r)
+	rim := 0.0
+	if f.Wide || f.Filled {
+		rim = radius
+	}
+	m := f.Replaced(old, s.regions(d, s.edges(image, pixelGrain, rim))...)
+	m.Porous = false
+	return m
+}
+
+func (s *searcher) project(f *model.Fit, outline shape.Polygon, weight float64) []float64 {
+	path := make([]float64, len(f.Data.Y))
+	if projector, err := tomo.NewProjector(f.Data.Shifted(f.Instrument.Axis())); !s.fail(err) {
+		projector.Add(path, outline, weight)
+	}
+	return path
+}
+
+// holeRecipes are tried in turn over a narrow arc. Weak smoothing keeps thin walls and thin
+// holes, but converges slowly; strong smoothing closes them.
+var holeRecipes = []recipe{
+	{300, 0.01, 2, false}, {900, 0.002, 4, false}, {300, 0.006, 4, true}, {300, 0.02, 2, false}, {900, 0.002, 2, true}, {600, 0.006, 2, false},
+}
+
+// holes returns the model of empty holes in one convex host, or nil if the shadows show no
+// such host. Over a narrow arc, knowing that each pixel is full or empty makes up for the views.
+func (s *searcher) holes(f *model.Fit, r recipe) *model.Model {
+	d, air := f.Data, s.background.model.Instrument.Offset
+	outline, found := hull(d, shadows(d, air))
+	if inside, _ := f.Inside.Get(); !found || f.Filled || f.Wide || inside > 0 {
+		return nil
+	}
+	m := s.background.model.Clone()
+	if f.Porous && len(f.Regions) > 0 {
+		m, outline = f.Clone(), f.Regions[0].Outline
+		m.Regions = m.Regions[:1]
+	} else {
+		a, b := envelope(d, s.project(f, outline, 1), air)
+		if !(a > 0) {
+			return nil
+		}
+		m = m.Replaced(nil, model.NewRegion(outline, a, d.Bin))
+		// The host would bend to make up for holes that are still wrong.
+		m.Regions[0].Stiffen(d.Bin)
+		m.Instrument.Parts[model.Hardening], m.Porous, m.Range = []float64{b / (a * a), 0}, true, a
+	}
+	box, level := outline.Bounds(), m.Regions[0].Contrast
+	image := s.canvas(d, max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y))
+	// The image is the share of the host that is missing, negated.
+	y := s.project(f, outline, -1)
+	for i, reading := range d.Y {
+		y[i] += m.Instrument.Unharden(reading-m.Instrument.Offset) / level
+	}
+	if f.Porous && r.warm {
+		for _, hole := range f.Regions[1:] {
+			image.Add(hole.Outline, hole.Contrast/level)
+		}
+	}
+	s.solve(f, image, y, bounds{within(image, outline, 2), -1, 0}, r)
+	var edges []edge
+	for _, p := range smoothed(image, pixelGrain).Contours(-0.5) {
+		if area := p.Area(); math.Abs(area) > 4*image.Pixel()*image.Pixel() && math.Abs(area) < outline.Area() {
+			edges = append(edges, edge{p, math.Copysign(level, area)})
+		}
+	}
+	return m.Replaced(nil, s.regions(d, edges)...)
+}
