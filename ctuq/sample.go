@@ -130,7 +130,7 @@ func priorOf(prior any) (mcmc.Prior, error) {
 	case interface{ Prior() (mcmc.Prior, error) }:
 		return p.Prior()
 	}
-	return nil, fmt.Errorf("the prior has type %T; expected a Matern or a Normal", prior)
+	return nil, fmt.Errorf("the prior has type %T; expected a Matern or a Normal, and a Model takes the others", prior)
 }
 
 // LoadChains reads the .npz file that a [Chains]' Save wrote. To continue them, give

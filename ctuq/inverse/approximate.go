@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -39,6 +40,8 @@ func Laplace(ctx context.Context, m Model) (*Approximation, error) {
 		return nil, err
 	case !p.prior.isGaussian():
 		return nil, errors.New("no Gaussian approximates the posterior under an LMRF, a CMRF or a Lower or Upper bound; Sample it with Auto{}")
+	case p.isAffine() && p.likelihood.counts != nil && p.likelihood.counts.Flat+p.likelihood.counts.Background == 0 && slices.Contains(m.Data, 0):
+		return nil, errors.New("a count of zero can put the mode where its mean is zero, which no Gaussian approximates; wrap the prior in Positive, or Sample the model")
 	case !p.fits(mostTerms):
 		return nil, fmt.Errorf("the approximation in %d terms and %d readings is past the limit of %d terms, or of %d of both multiplied; Sample the model with Auto{}", p.prior.terms, p.forward.readings, mostTerms, denseEntries)
 	}
@@ -142,10 +145,8 @@ func (a *Approximation) String() string {
 // String lists the learned values.
 func (d Details) String() string {
 	var parts []string
-	for _, name := range hyperNames {
-		if v, ok := d.Learned[name]; ok {
-			parts = append(parts, fmt.Sprintf("%s %.3g", name, v))
-		}
+	for _, name := range slices.Sorted(maps.Keys(d.Learned)) {
+		parts = append(parts, fmt.Sprintf("%s %.3g", name, d.Learned[name]))
 	}
 	if parts == nil {
 		return "nothing learned"

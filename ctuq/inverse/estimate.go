@@ -19,7 +19,7 @@ type Estimate []float64
 // Details are what is known of an [Estimate] beside its values.
 type Details struct {
 	Radius   float64            // half the side, if the unknowns are a square image
-	Learned  map[string]float64 // the noise, scale, gamma and tau that were left out, as it took them
+	Learned  map[string]float64 // what was left out, as it was taken, by its name in the chains
 	Warnings []string
 }
 
@@ -67,11 +67,16 @@ func MAP(ctx context.Context, m Model) (Estimate, error) {
 }
 
 func (m Model) mode(ctx context.Context) (*peak, Details, error) {
+	var d Details
+	m, err := m.withLevels(ctx, &d)
+	if err != nil {
+		return nil, d, err
+	}
 	p, err := m.resolve()
 	if err != nil {
-		return nil, Details{}, err
+		return nil, d, err
 	}
-	d := Details{Radius: p.prior.radius}
+	d.Radius = p.prior.radius
 	t, err := p.learn(ctx, m, &d)
 	if err != nil {
 		return nil, d, err
@@ -80,8 +85,9 @@ func (m Model) mode(ctx context.Context) (*peak, Details, error) {
 	if err != nil {
 		return nil, d, err
 	}
+	err = k.sharpen()
 	d.Warnings = append(d.Warnings, k.warnings...)
-	return k, d, k.sharpen()
+	return k, d, err
 }
 
 // shortRun is long enough for the medians of the hyperparameters, to a fraction of their spread.
@@ -100,15 +106,22 @@ func (p *posterior) learn(ctx context.Context, m Model, d *Details) (theta, erro
 	if err != nil {
 		return t, err
 	}
-	d.Learned = map[string]float64{}
 	for k, h := range p.hypers {
-		name, trace := hyperNames[h.index], chains.Trace(p.prior.size+k)
-		draws := slices.Sorted(slices.Values(slices.Concat(trace...)))
-		d.Learned[name] = draws[len(draws)/2]
-		t[h.index] = d.Learned[name] - h.offset
-		if s, err := diag.Summarize(trace, 0.95); err != nil || !(s.RHat < roughRHat) {
-			d.Warnings = append(d.Warnings, fmt.Sprintf("the learned %s is rough, since the short chains for it disagree; Sample the model for longer, and give it the value", name))
-		}
+		t[h.index] = d.take(chains, p.prior.size+k) - h.offset
 	}
 	return t, nil
+}
+
+// take returns the median of a quantity of a short run, and records it.
+func (d *Details) take(chains *mcmc.Chains, i int) float64 {
+	name, trace := chains.Names[i], chains.Trace(i)
+	if s, err := diag.Summarize(trace, 0.95); err != nil || !(s.RHat < roughRHat) {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("the learned %s is rough, since the short chains for it disagree; Sample the model for longer, and give it the value", name))
+	}
+	if d.Learned == nil {
+		d.Learned = map[string]float64{}
+	}
+	draws := slices.Sorted(slices.Values(slices.Concat(trace...)))
+	d.Learned[name] = draws[len(draws)/2]
+	return d.Learned[name]
 }

@@ -11,7 +11,8 @@ import (
 // An evaluator computes a posterior for one goroutine.
 type evaluator struct {
 	*posterior
-	mapping mapping
+	mapping    mapping
+	likelihood *likelihood // the posterior's, unless a search has softened it
 
 	u, g           []float64 // the unknowns and the readings at the last predict
 	du, dg, nearby []float64
@@ -21,7 +22,7 @@ type evaluator struct {
 func (p *posterior) newEvaluator() *evaluator {
 	n, m := p.prior.size, p.forward.readings
 	e := &evaluator{
-		posterior: p, mapping: p.prior.newMap(), nearby: make([]float64, p.prior.terms),
+		posterior: p, likelihood: p.likelihood, mapping: p.prior.newMap(), nearby: make([]float64, p.prior.terms),
 		u: make([]float64, n), du: make([]float64, n), g: make([]float64, m), dg: make([]float64, m),
 	}
 	if f := p.prior.field; f != nil {

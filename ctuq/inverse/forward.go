@@ -55,6 +55,11 @@ func forwardOf(v any, readings int) (*forward, error) {
 			domain: domain{columns, f.Radius()}, readings: rows, name: f.String(), linear: true,
 			apply: f.ApplyTo, pull: func(dst, _, w []float64) { f.AdjointTo(dst, w) },
 		}, nil
+	case [][]float64:
+		if len(f) == 0 || len(f[0]) == 0 || slices.ContainsFunc(f, func(row []float64) bool { return len(row) != len(f[0]) }) {
+			return nil, errors.New("the model's Forward is empty, or has rows of different lengths")
+		}
+		return forwardOf(mat.NewDense(len(f), len(f[0]), slices.Concat(f...)), readings)
 	case mat.Dense:
 		return forwardOf(&f, readings)
 	case mat.Matrix:

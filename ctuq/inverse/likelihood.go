@@ -33,12 +33,13 @@ func (p *Poisson) mean(g float64) (mean, slope float64) {
 // noise, squares is half the sum of the squared residuals, and σ the noise. For counts it
 // is half the deviance, and σ is 1 but while a mode is approached.
 type likelihood struct {
-	data    []float64 // 0 where masked
-	weights []float64 // of the residuals; 0 where masked
-	used    int
-	level   float64 // σ, or 0 if it is learned
-	counts  *Poisson
-	varied  bool // whether each reading has its own noise, which is then in the weights
+	data     []float64 // 0 where masked
+	weights  []float64 // of the residuals; 0 where masked
+	used     int
+	level    float64 // σ, or 0 if it is learned
+	counts   *Poisson
+	varied   bool // whether each reading has its own noise, which is then in the weights
+	observed bool // whether information is the curvature at these counts, and not its mean over all
 }
 
 func likelihoodOf(data []float64, noise any) (*likelihood, error) {
@@ -133,7 +134,9 @@ func (l *likelihood) information(dst, g []float64) {
 	for i := range dst {
 		if l.counts != nil && dst[i] > 0 {
 			mean, rise := l.counts.mean(g[i])
-			dst[i] = math.Abs(rise) / math.Sqrt(max(mean, leastMean))
+			if dst[i] = math.Abs(rise) / math.Sqrt(max(mean, leastMean)); l.observed && l.data[i] > 0 {
+				dst[i] = math.Sqrt(l.data[i]) / mean
+			}
 		}
 	}
 }

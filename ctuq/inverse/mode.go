@@ -238,13 +238,24 @@ const finestRounding = 1e-5
 
 // sharpen takes the mode to that of the posterior itself, kinks and bounds included.
 func (k *peak) sharpen() error {
+	if k.prior.shapes != nil { // pixels leave their cost rough at a fine scale
+		err := k.descend(closely)
+		if !k.Converged {
+			k.warnings = append(k.warnings, "the search was still creeping downhill, so these shapes are near a mode but not at one")
+		}
+		return err
+	}
 	f := k.prior.field
-	for f != nil && (f.Law == markov.Laplace || f.bounded()) {
-		f.Differences(k.edges, k.Mode)
-		if k.rounding <= finestRounding*min(1, max(floats.Norm(k.edges, math.Inf(1))/k.theta[scale], finestRounding)) {
+	for k.empty != nil || f != nil && (f.Law == markov.Laplace || f.bounded()) {
+		finest := finestRounding
+		if f != nil {
+			f.Differences(k.edges, k.Mode)
+			finest *= min(1, max(floats.Norm(k.edges, math.Inf(1))/k.theta[scale], finestRounding))
+		}
+		if k.rounding <= finest {
 			break
 		}
-		k.rounding /= 10
+		k.round(k.rounding / 10)
 		if err := k.descend(closely); err != nil {
 			return err
 		}

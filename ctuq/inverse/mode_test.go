@@ -36,6 +36,8 @@ func TestMAPInClosedForm(t *testing.T) {
 		"not negative": {Model{Prior: field.GMRF{Scale: 1, Lower: param.Known(0)}, Data: []float64{-3, 3}, Noise: 1}, []float64{0, 1.5}},
 		"cauchy":       {Model{Prior: field.CMRF{Scale: 1}, Data: []float64{-1.5, 1.5}, Noise: 1}, []float64{-0.5, 0.5}},
 		"counts":       {Model{Prior: field.GMRF{Scale: 1}, Data: []float64{2, 10}, Noise: Poisson{}}, countsMode()},
+		// With k = 3 of the ten readings counting 12, total variation leaves 12k/(k + 1/s) on those, and zero on the rest.
+		"empty counts": {Model{Prior: field.LMRF{Scale: 1}, Data: []float64{0, 0, 0, 0, 0, 0, 0, 12, 12, 12}, Noise: Poisson{}}, []float64{0, 0, 0, 0, 0, 0, 0, 9, 9, 9}},
 		"own function": {Model{Prior: mcmc.Normal{SD: []float64{1e3}}, Forward: func(u []float64) []float64 { return []float64{math.Exp(u[0])} }, Data: []float64{20}, Noise: 0.1}, []float64{math.Log(20)}},
 	} {
 		got, err := MAP(t.Context(), c.Model)
@@ -160,6 +162,15 @@ func TestAStarThroughABlur(t *testing.T) {
 		one := c.Select(name)
 		near(t, name, one.Mean()[0], want, min(4*one.SD()[0], want/2))
 	}
+}
+
+func TestALevelSetThroughABlur(t *testing.T) {
+	blur, image := must(operator.BlurImage(16, 1)), shape.NewRaster(16, 1)
+	image.Add(shape.Ellipse(shape.Point{X: 0.2}, 0.5, 0.4, 0), 3)
+	prior := shape.LevelSet{Field: field.Matern{Tau: 4, Terms: 41}, Outside: param.Known(0)}
+	u := must(MAP(t.Context(), Model{Prior: prior, Forward: blur, Data: blur.Measure(image.Values, 0.1, 1)}))
+	near(t, "the attenuation", u.Details().Learned["inside"], 3, 0.3)
+	near(t, "the image's error", floats.Distance(u, image.Values, 2)/floats.Norm(image.Values, 2), 0, 0.15)
 }
 
 func TestBadModelsAreRefused(t *testing.T) {

@@ -39,6 +39,7 @@ type newton struct {
 	// off. The penalty that stands for a Markov field's bounds stiffens as it falls.
 	rounding  float64
 	firstGain float64 // the largest of the gains where the search began
+	empty     []int   // readings without a count, whose means must be kept from going below zero
 
 	// At the last Linearize:
 	v, readings []float64
@@ -62,11 +63,37 @@ func (p *posterior) newNewton(ctx context.Context, t theta) (*newton, error) {
 		dense: !p.hasGradient() || p.fits(denseTerms) && (p.isLinear() || m*n*n <= quickProduct),
 	}
 	g.weights = make([]float64, len(g.edges))
+	if c := p.likelihood.counts; c != nil && c.Flat == 0 && p.isAffine() {
+		g.softenCounts()
+	}
 	if p.prior.field.bounded() {
 		g.Linearize(p.start, make([]float64, n))
 		g.firstGain = slices.Max(g.gains)
 	}
 	return g, nil
+}
+
+// softenCounts gives each reading that has no count a fraction of one, which falls with the
+// rounding. That is a logarithmic barrier before the wall at a mean of zero, against which the
+// search would otherwise stop short of the mode.
+func (g *newton) softenCounts() {
+	soft := *g.likelihood
+	soft.data, soft.observed = slices.Clone(soft.data), true
+	g.predict(g.start)
+	for i, y := range soft.data {
+		if mean, _ := soft.counts.mean(g.g[i]); y == 0 && mean > 0 {
+			g.empty = append(g.empty, i)
+		}
+	}
+	g.likelihood = &soft
+	g.round(1)
+}
+
+func (g *newton) round(rounding float64) {
+	g.rounding = rounding
+	for _, i := range g.empty {
+		g.likelihood.data[i] = rounding / 2
+	}
 }
 
 // Cost leaves out the terms that depend on the hyperparameters alone.

@@ -116,9 +116,7 @@ func (o outlines) prior(d domain, inside, outside param.Value, text string) (*pr
 	if o.count == 1 {
 		p.lines[0].text, p.lines[0].latex = "S = the inside of a curve", `S &= \text{the inside of a curve}`
 	}
-	disc := shape.NewRaster(n, 1)
-	disc.Add(shape.Ellipse(shape.Point{}, 1, 1, 0), 1)
-	p.paint(inside, outside, disc.Values)
+	p.paint(inside, outside, unitDisc(n))
 	p.shapes.count, p.shapes.place = o.count, func(v []float64, i int, rng *rand.Rand) {
 		z := v[i*(o.terms+2):][:o.terms+2]
 		clear(z)

@@ -148,6 +148,9 @@ func (p *posterior) startNear(v []float64, t theta) func(x []float64, _ int, rng
 
 // aboutMode completes a plan with the posterior, preconditioned at its mode.
 func (p *posterior) aboutMode(ctx context.Context, plan mcmc.Plan) (mcmc.Plan, error) {
+	if p.prior.isLevelSet() {
+		return p.levelSetPlan(plan)
+	}
 	if p.prior.isGaussian() && len(p.prior.hypers) > 0 && p.fits(transportTerms) {
 		return p.transportPlan(ctx, plan)
 	}

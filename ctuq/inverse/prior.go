@@ -209,8 +209,10 @@ func (p *prior) draw(t theta, rng *rand.Rand) (v, u []float64, err error) {
 // drawn from its own prior, or is 1 if that depends on the data.
 func drawOf(v any, seed uint64) ([]float64, error) {
 	p, err := priorOf(v, domain{})
-	if err != nil {
-		return nil, err
+	if err != nil { // normal unknowns of no stated number are drawn as one
+		if p, _ = priorOf(v, domain{size: 1}); p == nil {
+			return nil, err
+		}
 	}
 	rng, t := newRand(seed), p.theta
 	for _, h := range p.hypers {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"ctuq/ctuq/field"
+	"ctuq/ctuq/laplace"
 	"ctuq/ctuq/param"
 	"ctuq/ctuq/shape"
 )
@@ -145,20 +145,23 @@ func (e *evaluator) fitLevels(v []float64) float64 {
 	}
 	g, slopes, root := slices.Clone(e.g), slices.Clone(e.dg), make([]float64, m)
 	e.likelihood.information(root, g)
-	jacobian, gradient, unit := mat.NewDense(k, m, nil), mat.NewVecDense(k, nil), make([]float64, len(v))
+	jacobian, gradient, unit := mat.NewDense(k, m, nil), make([]float64, k), make([]float64, len(v))
 	for j := range k {
 		clear(unit)
 		unit[len(v)-k+j] = 1
 		e.push(jacobian.RawRowView(j), g, v, unit)
-		gradient.SetVec(j, floats.Dot(jacobian.RawRowView(j), slopes))
+		gradient[j] = floats.Dot(jacobian.RawRowView(j), slopes)
 		floats.Mul(jacobian.RawRowView(j), root)
 	}
+	// A little damping keeps the contrast where the data cannot tell it, and regions that cover
+	// next to nothing must not ask for an attenuation that the prior rules out.
+	const damping, deviations = 1e-4, 3
 	var h mat.SymDense
-	var step mat.VecDense
-	if h.SymOuterK(1, jacobian); step.SolveVec(&h, gradient) == nil {
+	h.SymOuterK(1, jacobian)
+	if step := make([]float64, k); laplace.NewDense(&h).Solve(step, gradient, damping) {
 		trial := slices.Clone(v)
-		floats.Sub(trial[len(v)-k:], step.RawVector().Data)
-		if after := e.squares(trial, nil); after < before {
+		floats.Sub(trial[len(v)-k:], step)
+		if after := e.squares(trial, nil); after < before && floats.Norm(trial[len(v)-k:], math.Inf(1)) < deviations {
 			copy(v, trial)
 			return after
 		}
@@ -166,14 +169,10 @@ func (e *evaluator) fitLevels(v []float64) float64 {
 	return before
 }
 
-// centresOnDisc is 1 for the pixels whose centres lie on the inscribed disc, as in a prior's draws.
-func centresOnDisc(n int) []float64 {
+// unitDisc returns the share of each of n × n pixels that the inscribed disc covers.
+func unitDisc(n int) []float64 {
 	r := shape.NewRaster(n, 1)
-	for i := range r.Values {
-		if r.Center(i).Distance(shape.Point{}) <= 1 {
-			r.Values[i] = 1
-		}
-	}
+	r.Add(shape.Ellipse(shape.Point{}, 1, 1, 0), 1)
 	return r.Values
 }
 
@@ -183,43 +182,10 @@ func logGaussianPrior(g shape.LogGaussian, d domain) (*prior, error) {
 	if err != nil {
 		return nil, err
 	}
-	disc := centresOnDisc(g.Field.Points)
+	disc := unitDisc(g.Field.Points)
 	return p.then(func(i int, v float64) (float64, float64) {
 		u := disc[i] * math.Exp(v)
 		return u, u
 	}, line{"@ = exp(v)", `@ &= \exp v`, "on the disc"}), nil
 }
 
-func levelSetPrior(l shape.LevelSet, d domain) (*prior, error) {
-	l.Field.Points = cmp.Or(l.Field.Points, d.side())
-	l, err := l.Resolve()
-	if err != nil {
-		return nil, err
-	}
-	f, err := l.Field.Map()
-	if err != nil {
-		return nil, err
-	}
-	width, disc := stepWidth(f, l.Field.Points), centresOnDisc(l.Field.Points)
-	return normalPrior(f, l.Field.String()).then(func(i int, v float64) (float64, float64) {
-		const saturated = 20 // where tanh is 1 to rounding
-		step := math.Copysign(1, v)
-		if disc[i] > 0 && math.Abs(v) < saturated*width {
-			step = math.Tanh(v / width)
-		}
-		return disc[i] * (1 + step) / 2, disc[i] * (1 - step*step) / (2 * width)
-	}, line{"S = {v > 0}", `S &= \{v > 0\}`, "a level set"}).paint(l.Inside, l.Outside, disc), nil
-}
-
-// stepWidth returns how much the field usually changes over half a pixel. A step of that width
-// is about the share of a pixel that the level set covers, and has a gradient.
-func stepWidth(f *field.Map, n int) float64 {
-	const draws = 8
-	sum, rng := 0.0, newRand(0)
-	for range draws {
-		for row := range slices.Chunk(f.Draw(rng), n) {
-			sum += math.Pow(floats.Distance(row[1:], row[:n-1], 2), 2)
-		}
-	}
-	return cmp.Or(math.Sqrt(sum/float64(draws*n*max(n-1, 1)))/2, 1)
-}

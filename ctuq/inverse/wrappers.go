@@ -82,8 +82,17 @@ func nameOf(prior any) string {
 	return "normal unknowns"
 }
 
+// fieldOf returns the prior that Positive or Bounded wraps.
+func fieldOf(v any, d domain) (*prior, error) {
+	p, err := priorOf(orNormal(v), d)
+	if err == nil && p.shapes != nil {
+		return nil, errors.New("a prior of shapes is neither made Positive nor Bounded; give it Inside and Outside")
+	}
+	return p, err
+}
+
 func (p Positive) resolve(d domain) (*prior, error) {
-	inner, err := priorOf(orNormal(p.Prior), d)
+	inner, err := fieldOf(p.Prior, d)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +107,7 @@ func (b Bounded) resolve(d domain) (*prior, error) {
 	if !positive(width) {
 		return nil, fmt.Errorf("a Bounded prior with Lower %g and Upper %g; want finite numbers, the lower below the upper", b.Lower, b.Upper)
 	}
-	inner, err := priorOf(orNormal(b.Prior), d)
+	inner, err := fieldOf(b.Prior, d)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -14,7 +15,7 @@ import (
 // Linear returns the operator that multiplies by a copy of m. It skips the zeros of a
 // matrix that has few other entries.
 func Linear(m mat.Matrix) (*Operator, error) {
-	if m == nil {
+	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, errors.New("operator: the matrix is nil; make one with mat.NewDense")
 	}
 	if rows, columns := m.Dims(); rows == 0 || columns == 0 {
