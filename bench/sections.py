@@ -12,7 +12,19 @@ from pathlib import Path
 import report
 
 # Each is a module with a function measure, and has a place in the page.
-SECTIONS = ["projection", "vector", "sampling", "kernels", "loops", "growth", "objects", "foams", "measured", "stack"]
+SECTIONS = [
+    "projection",
+    "vector",
+    "sampling",
+    "models",
+    "kernels",
+    "loops",
+    "growth",
+    "objects",
+    "foams",
+    "measured",
+    "stack",
+]
 
 # Every comparison gives a library one core for each of its processes.
 ONE_THREAD = {
