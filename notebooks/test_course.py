@@ -11,6 +11,7 @@ import pytest
 from nbclient import NotebookClient
 
 COURSE = Path(__file__).parent / "course"
+COLUMNS = 88
 SOLUTION = re.compile(r"// BEGIN SOLUTION.*?// END SOLUTION", re.DOTALL)
 
 # For each exercise, a typical mistake: a piece of its solution, and what takes its place.
@@ -19,7 +20,7 @@ MISTAKES = {
         "average": ("float64(sum) / float64(len(counts))", "float64(sum / len(counts))"),
         "normalized": ("slices.Clone(values)", "values"),
         "midpoint": ("+0.5", ""),
-        "parabola": ("t * t", "float64(int(t) ^ 2)"),
+        "parabola": ("math.Pow(times[i], float64(j))", "float64(int(times[i]) ^ j)"),
     },
     "2-radon": {
         "chord": ("math.Abs(s) < radius", "s < radius"),
@@ -55,6 +56,32 @@ MISTAKES = {
         "format": ("Detector: 300", "Detector: 100"),
         "width": ("outline.X) - floats.Min(outline.X", "outline.Y) - floats.Min(outline.Y"),
         "held": (" && r <= b.Upper[i]", ""),
+    },
+    "8-regularisation": {
+        "tikhonov": ("alpha*alpha", "alpha"),
+        "alpha": ("noise / s", "s / noise"),
+        "discrepancy": ("sd*math.Sqrt(float64(n))", "sd*float64(n)"),
+        "spread": ("Each(math.Sqrt, Diagonal(Inv(precision)))", "Diagonal(Inv(precision))"),
+    },
+    "9-hierarchical": {
+        "evidence": ("math.Hypot(s, noise)", "s + noise"),
+        "conjugate": ("Dot(residuals, residuals)/2", "Dot(residuals, residuals)"),
+        "overconfident": (", Truth: varied", ""),
+    },
+    "10-edges": {
+        "variation": ("Each(math.Abs, Sub(u[1:], u[:len(u)-1]))", "Sub(u[1:], u[:len(u)-1])"),
+        "shrink": ("max(D-2*sigma*sigma/s, 0)", "D - 2*sigma*sigma/s"),
+        "area": ("4 / float64", "1 / float64"),
+    },
+    "11-pde": {
+        "fading": ("float64(k)*math.Pi", "float64(k)"),
+        "crest": ("floats.Sum(Div(x, u)) / floats.Sum(Div(1, u))", "Dot(x, u) / floats.Sum(u)"),
+        "design": ("math.Copysign(1, x-0.5)", "-1"),
+    },
+    "12-inside-fit": {
+        "radius": (" * scan.Pitch", ""),
+        "weights": ("Sub(logEvidences, floats.Max(logEvidences))", "Div(logEvidences, floats.Max(logEvidences))"),
+        "odds": ("a > limit", "a < limit"),
     },
 }
 
@@ -101,6 +128,12 @@ def test_lesson_is_its_solution_less_the_answers(lesson):
 
 
 @pytest.mark.parametrize("lesson", MISTAKES)
+def test_code_fits_the_page(lesson):
+    lines = [line for cell in solved(lesson).cells if cell.cell_type == "code" for line in cell.source.splitlines()]
+    assert not [line for line in lines if len(line.expandtabs(4)) > COLUMNS]
+
+
+@pytest.mark.parametrize("lesson", MISTAKES)
 def test_checks_pass_only_right_answers(lesson, tmp_path):
     """Answer each exercise as a student might: not at all, then wrongly, then rightly."""
     notebook, cells, expected = solved(lesson), [], {}
@@ -115,7 +148,8 @@ def test_checks_pass_only_right_answers(lesson, tmp_path):
                 cells += [nbformat.v4.new_code_cell(answer), check]
                 expected[check.id] = kind
         elif not role(cell, "grade"):
-            cell.source = cell.source.replace("quick := false", "quick := true")
+            for old, new in notebook.metadata.get("ctuq", {}).get("shorten", {}).items():
+                cell.source = cell.source.replace(old, new)
             cells.append(cell)
     notebook.cells = cells
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
