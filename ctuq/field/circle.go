@@ -37,7 +37,7 @@ func (m Matern) Circle(n int) (*Map, error) {
 	}
 	c := &circle{n: n, amplitude: a}
 	c.scratch.New = func() any { return &circleScratch{fourier.NewFFT(n), make([]complex128, n/2+1)} }
-	return &Map{terms: len(a), points: n, dim: 1, mean: m.Mean, linear: c, waves: onCircle}, nil
+	return &Map{terms: len(a), points: n, dim: 1, mean: m.Mean, linear: c}, nil
 }
 
 type circle struct {
@@ -50,6 +50,8 @@ type circleScratch struct {
 	fft      *fourier.FFT
 	spectrum []complex128
 }
+
+func (*circle) frequency(k int) float64 { return onCircle(k) }
 
 func (c *circle) apply(dst, white []float64) {
 	s := c.scratch.Get().(*circleScratch)

@@ -15,7 +15,6 @@ type Map struct {
 	dim           int
 	mean          float64
 	linear        linear
-	waves         func(k int) float64 // the squared frequencies, if it is a Fourier series
 }
 
 // linear is a Map without its mean.
@@ -58,11 +57,12 @@ func (f *Map) Amplitudes(m Matern) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.waves == nil {
+	series, ok := f.linear.(interface{ frequency(k int) float64 })
+	if !ok {
 		return nil, errors.New("field: a field of finite differences is no Fourier series; use Circle or Plane")
 	}
 	m.Terms = f.terms
-	return m.amplitudes(f.waves), nil
+	return m.amplitudes(series.frequency), nil
 }
 
 // Draw returns the values of one random field.

@@ -26,9 +26,8 @@ func (m Matern) Plane(n int) (*Map, error) {
 	}
 	ks := wavevectors(radius)
 	m.Terms = cmp.Or(m.Terms, 1+2*len(ks))
-	p := &plane{n: n, columns: 1, waves: make([]wave, m.Terms/2)}
-	waves := func(k int) float64 { return math.Pi * math.Pi * float64(ks[k-1].norm2()) }
-	p.amplitude = m.amplitudes(waves)
+	p := &plane{n: n, columns: 1, vectors: ks, waves: make([]wave, m.Terms/2)}
+	p.amplitude = m.amplitudes(p.frequency)
 	for i := range p.waves {
 		p.waves[i] = ks[i].on(n)
 		p.columns = max(p.columns, int(p.waves[i].bin)/n+1)
@@ -39,7 +38,7 @@ func (m Matern) Plane(n int) (*Map, error) {
 			spectrum: make([]complex128, p.columns*n), row: make([]complex128, n/2+1),
 		}
 	}
-	return &Map{terms: m.Terms, points: n * n, dim: 2, mean: m.Mean, linear: p, waves: waves}, nil
+	return &Map{terms: m.Terms, points: n * n, dim: 2, mean: m.Mean, linear: p}, nil
 }
 
 type wavevector struct{ x, y int32 }
@@ -86,6 +85,7 @@ type plane struct {
 	n         int
 	columns   int // of the half spectrum that hold any wave
 	amplitude []float64
+	vectors   []wavevector
 	waves     []wave
 	scratch   sync.Pool
 }
@@ -95,6 +95,9 @@ type planeScratch struct {
 	down          *fourier.CmplxFFT
 	spectrum, row []complex128
 }
+
+// frequency returns the square of that of the kth wave.
+func (p *plane) frequency(k int) float64 { return math.Pi * math.Pi * float64(p.vectors[k-1].norm2()) }
 
 func (p *plane) apply(dst, white []float64) {
 	s := p.scratch.Get().(*planeScratch)

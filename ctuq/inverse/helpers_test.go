@@ -50,13 +50,22 @@ func misses(c *mcmc.Chains, want moments) (wrong []string) {
 	return wrong
 }
 
-func check(t *testing.T, target mcmc.Target, sampler mcmc.Sampler, run mcmc.Run, want moments) *mcmc.Chains {
+// check holds the chains to the moments. A short test, as for races, only runs them.
+func check(t *testing.T, target mcmc.Target, sampler mcmc.Sampler, run mcmc.Run, want moments) {
 	t.Helper()
+	if testing.Short() {
+		run.Draws, run.Warmup, want = 10, 10, moments{}
+	}
 	c := must(mcmc.Sample(t.Context(), target, sampler, run))
 	for _, miss := range misses(c, want) {
 		t.Errorf("%s: %s", c.Moves[0].Name, miss)
 	}
-	return c
+}
+
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs long chains")
+	}
 }
 
 // integrate returns the moments of a mixture over a grid of the box. At each point, part gives the

@@ -165,6 +165,7 @@ func TestAStarThroughABlur(t *testing.T) {
 }
 
 func TestALevelSetThroughABlur(t *testing.T) {
+	long(t)
 	blur, image := must(operator.BlurImage(16, 1)), shape.NewRaster(16, 1)
 	image.Add(shape.Ellipse(shape.Point{X: 0.2}, 0.5, 0.4, 0), 3)
 	prior := shape.LevelSet{Field: field.Matern{Tau: 4, Terms: 41}, Outside: param.Known(0)}
@@ -222,6 +223,7 @@ func TestAModelShowsItsEquations(t *testing.T) {
 }
 
 func TestCalibrationTellsRightFromWrong(t *testing.T) {
+	long(t)
 	right := Model{Prior: field.LMRF{Dim: 2, ScalePrior: param.Gamma{Shape: 10, Rate: 5}}, Forward: must(operator.BlurImage(3, 0.5)), Noise: 0.2}
 	c := must(Calibrate(t.Context(), right, Trials{Thin: 2}))
 	if near(t, "the coverage", c.Coverage("u", 0.9), 0.9, 0.07); c.Warnings != nil || len(c.Names) != 3 {

@@ -166,6 +166,7 @@ func TestLearnedScaleOfAMarkovField(t *testing.T) {
 // An image has more edges than values. Its three Gibbs samplers are held to NUTS, which shares
 // none of their algebra.
 func TestTotalVariationOfAnImage(t *testing.T) {
+	long(t)
 	m := Model{Prior: field.LMRF{Dim: 2, ScalePrior: param.Gamma{Shape: 5, Rate: 2}}, Data: normals(9, 1, 3), Noise: 0.5}
 	reference := must(mcmc.Sample(t.Context(), m, mcmc.NUTS{}, mcmc.Run{Chains: 2, Draws: 25000}))
 	want := moments{reference.Mean(), reference.SD()}
@@ -176,6 +177,7 @@ func TestTotalVariationOfAnImage(t *testing.T) {
 }
 
 func TestLearnedMatern(t *testing.T) {
+	long(t)
 	prior := field.Matern{Points: 8, Terms: 7, SD: 1}
 	y := []float64{1.2, 0.9, -0.2, -0.9, -1.1, 0.3, -0.1, 0.8}
 	want := integrate([]float64{-3, -4.5}, []float64{3, 6.5}, 30, func(x []float64) (float64, []float64, []float64) {

@@ -188,4 +188,3 @@ func logGaussianPrior(g shape.LogGaussian, d domain) (*prior, error) {
 		return u, u
 	}, line{"@ = exp(v)", `@ &= \exp v`, "on the disc"}), nil
 }
-
