@@ -51,7 +51,8 @@ func (r *regression) gibbsWith(k *peak, name string, newConditional func() condi
 		}
 	}
 	if !r.fits(mixtureTerms) {
-		plan.Draws /= 2 // each costs far more
+		// Each sweep costs far more, and in an image it also forgets more.
+		plan.Draws, sweeps = plan.Draws/2, max(sweeps/2, 1)
 	}
 	q := r.problem(chart{})
 	q.Start, q.Warnings = r.startNear(k.Mode, k.theta), r.misfitWarnings(k.Mode, k.theta)
