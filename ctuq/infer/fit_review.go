@@ -67,7 +67,7 @@ const (
 	// A fit is poor whose residuals are so many times the detector's noise, and this share of the largest reading.
 	poorTimes, poorShare = 3, 0.025
 	// An object has moved if its views lie so many bins from their places, and that explains this share of the residuals.
-	movedBins, movedShare = 0.1, 0.1
+	movedBins, movedShare = 0.1, 0.14
 )
 
 func (r *report) reviewResiduals(result *Result) {

@@ -78,7 +78,7 @@ func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 			t.add(h.Row(t.material), -precision)
 		}
 	}
-	if !vec.Cholesky(h) {
+	if !factorize(h) {
 		return nil, ErrSingular
 	}
 	return c, nil
@@ -191,9 +191,7 @@ type Gaussian struct {
 
 // Gaussian returns the posterior that has this curvature.
 func (c *Curvature) Gaussian() *Gaussian {
-	g := &Gaussian{Curvature: c, Mean: c.Step(), core: vec.New(c.factor.Rows, c.factor.Rows)}
-	vec.Inverse(g.core, c.factor)
-	return g
+	return &Gaussian{Curvature: c, Mean: c.Step(), core: invert(c.factor)}
 }
 
 // covariance returns that of two ties' sums over the core.

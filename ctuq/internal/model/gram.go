@@ -190,20 +190,25 @@ func (f *Fit) coreGram() vec.Matrix {
 	return shards[0]
 }
 
-// viewStride returns the step between the views that give the core's curvature. To find the
-// mode, a view for every few knots of the longest curve will do.
+// viewStride returns the step between the views that give the core's curvature. Views that lie
+// closer than the longest curve's knots say the same, and to find the mode far fewer will do.
 func (f *Fit) viewStride() int {
-	const knotsPerView, fewest = 4, 45
-	if f.made.Exact || f.driftCount > 0 {
+	if f.driftCount > 0 {
 		return 1
 	}
-	views := fewest
-	for i, r := range f.Regions {
-		if f.knots[i] >= 0 {
-			views = max(views, r.Knots()/knotsPerView)
+	viewsPerKnot, views := 0.25, 45.0
+	if f.made.Exact {
+		// Texture hides the finest detail.
+		if viewsPerKnot, views = 2, 180; !f.Noise.IsWhite() {
+			viewsPerKnot, views = 0.4, 120
 		}
 	}
-	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1))/views, 1)
+	for i, r := range f.Regions {
+		if f.knots[i] >= 0 && !f.loose(i) {
+			views = max(views, viewsPerKnot*float64(r.Knots()))
+		}
+	}
+	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/views), 1)
 }
 
 // addBatch adds the products of the core's runs in each view of a batch.
@@ -248,11 +253,14 @@ func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
 // looseGram returns JᵀWᵀWJ on a region's knots and its contrast. Views that lie closer than
 // its knots say the same, so a sample of them stands for all.
 func (f *Fit) looseGram(region int) vec.Matrix {
-	const viewsPerKnot, fewest = 2, 64 // which gives the precision to a few hundredths
+	viewsPerKnot, fewest := 0.5, 32.0
+	if f.made.Exact {
+		viewsPerKnot, fewest = 1.5, 64 // which gives the precision to a few hundredths
+	}
 	r := f.reach(region)
 	h, s := vec.New(len(r)+1, len(r)+1), scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	stride, taken := max(f.Data.Views/(viewsPerKnot*len(r)+fewest), 1), 0
+	stride, taken := max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/(viewsPerKnot*float64(len(r))+fewest)), 1), 0
 	for _, b := range f.batches {
 		projector := b.projector.Clone()
 		projector.Project(&s.shadow, f.Charts[region].Base)
@@ -294,11 +302,12 @@ func gather(h vec.Matrix, at []int) vec.Matrix {
 // Linearize finds what the readings say of each unknown, and learns each curve's roughness from that.
 // It does nothing if that is known already.
 func (f *Fit) Linearize(effort Effort) *Fit {
-	effort = Effort{Tied: effort.Tied, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD+f.Instrument.Drift.SD > 0}
+	f.effort = effort
+	effort = Effort{Tied: effort.Tied, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD > 0 && (effort.Exact || f.Noise.IsWhite())}
 	if f.pulls != nil && f.made == effort {
 		return f
 	}
-	f.effort, f.linear = effort, linear{made: effort, Blocks: make([]curve.Likelihood, len(f.Regions))}
+	f.linear = linear{made: effort, Blocks: make([]curve.Likelihood, len(f.Regions))}
 	f.lay(effort)
 	f.gram = f.coreGram()
 	e := f.Evaluator()

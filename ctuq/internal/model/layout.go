@@ -86,9 +86,13 @@ func (f *Fit) lay(effort Effort) {
 				add(v, partSD[p][k])
 			}
 		}
-		// Rings and drift are many, so a search holds them while the curves move.
+		// Rings are many, so a search holds them while the curves move. A view's drift rests on
+		// all its bins, which leaves too little doubt to matter to the curves.
 		if l.rings = len(l.plain); effort.Rigid || effort.Fine {
-			l.ringCount, l.driftCount = len(in.Rings.Values), len(in.Drift.Values)
+			l.ringCount = len(in.Rings.Values)
+		}
+		if effort.Rigid {
+			l.driftCount = len(in.Drift.Values)
 		}
 		for _, v := range in.Rings.Values[:l.ringCount] {
 			add(v, math.Sqrt((ringDegrees*in.Rings.SD*in.Rings.SD+v*v)/(ringDegrees+1)))

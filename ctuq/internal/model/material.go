@@ -95,7 +95,7 @@ func (m *Model) Grade(d *Data) {
 	slices.SortStableFunc(patches, func(a, b patch) int { return cmp.Compare(a.level, b.level) })
 	rest := 0.0
 	for _, p := range patches {
-		rest += mass(p) / 3
+		rest += mass(p) / 2
 	}
 	m.Common = m.Range
 	for _, p := range patches {

@@ -166,3 +166,20 @@ func TestSurveyTellsWhatIsThere(t *testing.T) {
 		t.Errorf("want an empty pore and a dense grain, got materials %d and %d", sorted.Regions[1].Material, sorted.Regions[2].Material)
 	}
 }
+
+func TestLargeMatricesAreSharedOut(t *testing.T) {
+	const n = 3*strip + 70
+	root, h, product := vec.Matrix{Rows: n + 20, Cols: n, Stride: n, Data: normals((n+20)*n, 1, 9)}, vec.New(n, n), vec.New(n, n)
+	vec.GemmTN(h, 1, root, root)
+	got, want := h.Clone(), h.Clone()
+	if !factorize(got) || !vec.Cholesky(want) || !floats.EqualApprox(got.Data, want.Data, 1e-9) {
+		t.Fatal("the factors differ")
+	}
+	vec.Gemm(product, 1, h, invert(got))
+	for i := range n {
+		product.Row(i)[i]--
+	}
+	if off := floats.Norm(product.Data, math.Inf(1)); off > 1e-8 {
+		t.Errorf("the inverse is off by %g", off)
+	}
+}

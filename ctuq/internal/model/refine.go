@@ -96,8 +96,10 @@ func (f *Fit) respace(m *Model, near, fine bool) (changed bool) {
 		fewer, more   = 0.6, 1.2
 		growth, spare = 1.7, 1.1
 	)
+	// Close knots cost time, and show nothing while the residuals hold far more than noise.
+	const few = 4
 	closest := 2.5 * f.Data.Bin
-	if fine || f.Noise.IsWhite() && f.Noise.From > 0 {
+	if f.Noise.IsWhite() && f.Noise.From > 0 || fine && f.RMS() < 2*f.Noise.SD || fine && len(f.Regions) <= few {
 		closest = f.Data.Bin / 2
 	}
 	changes := make([]bool, len(m.Regions))

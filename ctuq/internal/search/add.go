@@ -25,7 +25,7 @@ func (s *searcher) add(f *model.Fit) *model.Fit {
 	if s.fail(err) {
 		return f
 	}
-	edges, peaks, census := s.backProjected(f, backProjectionGrain, 2, 4), s.peaks(f), f.Census()
+	edges, peaks, census := s.residualEdges(f), s.peaks(f), f.Census()
 	births := make([]birth, len(edges)+len(peaks))
 	const tasks = 8
 	parallel.For(tasks, func(task int) {
@@ -96,23 +96,20 @@ func (s *searcher) vetted(f *model.Fit, regions []model.Region) (kept []model.Re
 // weigh returns an outline with its likeliest contrast, and roughly its log odds.
 func (s *searcher) weigh(f *model.Fit, probe *model.Probe, census model.Census, outline shape.Polygon) birth {
 	dot, square := probe.Match(outline)
-	area := outline.Area()
-	b := birth{edge: edge{outline, math.Copysign(1, area) * dot / square}}
+	area, around := outline.Area(), f.LevelAt(inside(outline))
+	b := birth{edge: edge{outline, math.Copysign(1, area) * dot / square}, logOdds: math.Inf(-1)}
 	radius, z := math.Sqrt(math.Abs(area)/math.Pi), math.Abs(dot)/math.Sqrt(square)
-	b.logOdds = roughOdds(census, z, radius, outline.Perimeter(), f.Data.Bin)
-	around := f.LevelAt(inside(outline))
-	if around+b.step < -negative*math.Abs(b.step) && radius > 2*f.Data.Bin || around <= 0 && b.step < 0 {
-		b.logOdds = math.Inf(-1)
+	if !(z > 1) || around+b.step < -negative*math.Abs(b.step) && radius > 2*f.Data.Bin || around <= 0 && b.step < 0 {
+		return b
 	}
 	if full := math.Copysign(f.Range, b.step); f.Porous {
 		// It must be empty in the solid, or solid in a hole, so it is as much smaller as it is fainter.
-		if b.outline, b.step = shrunk(outline, math.Sqrt(min(b.step/full, 1))), full; (around > f.Range/2) == (full > 0) {
-			b.logOdds = math.Inf(-1)
+		if (around > f.Range/2) == (full > 0) {
+			return b
 		}
+		b.outline, b.step = shrunk(outline, math.Sqrt(min(b.step/full, 1))), full
 	}
-	if b.logOdds = s.doubted(f, b.logOdds, b.step, around); z < 1 {
-		b.logOdds = math.Inf(-1)
-	}
+	b.logOdds = s.doubted(f, claim{z * z / 2, roughPrice(census, z, radius, outline.Perimeter(), f.Data.Bin), b.step, around, radius})
 	return b
 }
 
@@ -124,13 +121,13 @@ func shrunk(p shape.Polygon, factor float64) shape.Polygon {
 	return q
 }
 
-// roughOdds returns about the log odds of a region that stands z standard deviations above the noise.
-func roughOdds(census model.Census, z, radius, perimeter, bin float64) float64 {
+// roughPrice returns about the price of a region that stands z standard deviations above the noise.
+func roughPrice(census model.Census, z, radius, perimeter, bin float64) float64 {
 	// Its place is known to its width over z, and its radius to half of that share.
 	width := max(radius, bin) / z
 	volume := math.Pow(2*math.Pi, 1.5) * width * width * radius / (2 * z)
 	const perBin = 0.1 // nats that the shape costs, for each bin of its perimeter
-	return z*z/2 + math.Log(census.Density(radius, 0)*volume) - perBin*max(perimeter/bin-2*math.Pi, 0)
+	return perBin*max(perimeter/bin-2*math.Pi, 0) - math.Log(census.Density(radius, 0)*volume)
 }
 
 // inside returns a place just inside an outline, which may run either way round.

@@ -12,20 +12,31 @@ import (
 // before the region is taken for an artefact.
 const negative = 0.35
 
-// doubted returns a region's log odds, allowing for texture. around is the attenuation around it.
-func (s *searcher) doubted(f *model.Fit, logOdds, contrast, around float64) float64 {
+// A claim is what speaks for a region.
+type claim struct {
+	gain, price      float64 // in nats
+	contrast, around float64 // the attenuation that it adds, and that which it is added to
+	radius           float64
+}
+
+// doubted returns a region's log odds, allowing for texture.
+func (s *searcher) doubted(f *model.Fit, c claim) float64 {
 	if f.Noise.IsWhite() {
-		return logOdds
+		return c.gain - c.price
 	}
 	// The noise knows the texture of the common material. A denser one has as much more.
-	scale := max(around/f.Common, 1)
+	scale := max(c.around/f.Common, 1)
+	logOdds := c.gain - c.price
+	if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*scale*f.Common {
+		logOdds = c.gain + s.TextureTemper*s.TextureMargin/2 // it is no texture, however dear its shape
+	}
 	if logOdds > 0 {
-		logOdds /= scale * scale
+		logOdds /= s.TextureTemper * scale * scale
 	}
 	// The odds fall steeply as the contrast sinks into the texture.
 	const steepness = 20
-	texture := s.TextureTimes * scale * f.Noise.Texture / f.Data.Bin
-	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(contrast)/texture))
+	texture := scale * min(s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*f.Common)
+	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(c.contrast)/texture))
 }
 
 // logOdds returns those of each region's being there.
@@ -42,9 +53,9 @@ func (s *searcher) logOdds(f *model.Fit, findings []model.Finding) []float64 {
 			f.Level(i) <= r.Contrast && r.Contrast < 0:
 			odds[i] = math.Inf(-1)
 		case i == 0 && f.Hosted(f.Data.Radon.Reach()):
-			odds[i] = finding.LogOdds()
+			odds[i] = max(finding.LogOdds(), s.doubted(f, claim{finding.Gain, finding.Price, r.Contrast, 0, r.Radius()}))
 		default:
-			odds[i] = s.doubted(f, finding.LogOdds(), r.Contrast, f.Level(i)-r.Contrast)
+			odds[i] = s.doubted(f, claim{finding.Gain, finding.Price, r.Contrast, f.Level(i) - r.Contrast, r.Radius()})
 		}
 		if math.IsNaN(odds[i]) {
 			odds[i] = math.Inf(-1)

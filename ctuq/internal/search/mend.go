@@ -31,7 +31,7 @@ func redrawn(m *model.Model, indices []int, bin, smoothing, level float64) (regi
 	}
 	center := shape.Point{X: (box.Min.X + box.Max.X) / 2, Y: (box.Min.Y + box.Max.Y) / 2}
 	radius := max(box.Max.X-box.Min.X, box.Max.Y-box.Min.Y)/2 + 3*smoothing + bin
-	cover := shape.NewRaster(min(int(4*radius/bin)+1, mostPixels), radius)
+	cover := shape.NewRaster(min(int(4*radius/max(bin, smoothing/2))+1, mostPixels), radius)
 	for _, i := range indices {
 		wind(cover, m.Regions[i].Outline, center, math.Copysign(1, m.Regions[i].Contrast*first.Contrast))
 	}
@@ -125,7 +125,7 @@ func (s *searcher) merge(f *model.Fit) *model.Fit {
 			if b.Parent == i {
 				ratio, level = -ratio, parted
 			}
-			if (a.Parent == b.Parent || b.Parent == i) && ratio > 1/s.Alike && ratio < s.Alike && touch(a, b, gap) && !s.wasTried("merge", *b) {
+			if (a.Parent == b.Parent || b.Parent == i) && ratio > 1/s.Alike && ratio < s.Alike && shared(a, b, gap) > 0 && !s.wasTried("merge", *b) {
 				if merged := redrawn(f.Model, []int{i, j}, f.Data.Bin, gap/2, level); len(merged) > 0 {
 					changes = append(changes, change{[]int{j, i}, merged})
 				}
@@ -135,18 +135,54 @@ func (s *searcher) merge(f *model.Fit) *model.Fit {
 	return s.try(f, "merge", changes)
 }
 
-// touch reports whether two curves come within a gap of each other.
-func touch(a, b *model.Region, gap float64) bool {
+// unstep makes one edge of two that run together and step the same way, as the flank of an
+// edge that is not sharp is traced. In white noise the evidence decides. In texture it would
+// always favour the steps.
+func (s *searcher) unstep(f *model.Fit) *model.Fit {
+	const together, bins = 0.7, 4 // the share of the outer one's length, and how close
+	var changes []change
+	var made change
+	for j := range f.Regions {
+		inner := &f.Regions[j]
+		if inner.Parent < 0 || slices.Contains(made.remove, inner.Parent) {
+			continue
+		}
+		outer := &f.Regions[inner.Parent]
+		if inner.Contrast*outer.Contrast <= 0 || 3*inner.Area < outer.Area || s.wasTried("unstep", *inner) {
+			continue
+		}
+		if shared(outer, inner, bins*f.Data.Bin) > together {
+			one := *outer
+			if math.Abs(inner.Contrast) > math.Abs(outer.Contrast) {
+				one = *inner
+			}
+			one.Contrast, one.Material = inner.Contrast+outer.Contrast, inner.Material
+			changes = append(changes, change{[]int{j, inner.Parent}, []model.Region{one}})
+			made.remove, made.add = append(made.remove, j, inner.Parent), append(made.add, one)
+		}
+	}
+	if f.Noise.IsWhite() || changes == nil {
+		return s.try(f, "unstep", changes)
+	}
+	for i := range made.add {
+		s.tracef("unstep", &made.add[i], "stands")
+	}
+	return s.changed(f, f.Replaced(made.remove, made.add...), 2)
+}
+
+// shared returns the share of one curve's length that lies within a gap of another.
+func shared(a, b *model.Region, gap float64) (share float64) {
 	near, reach := b.Box.Grow(gap), gap+b.Outline.Perimeter()/float64(2*len(b.Outline.X))
 	p := curve.Evenly(a.Outline, int(a.Outline.Perimeter()/gap)+3)
 	for i, x := range p.X {
 		for j := 0; j < len(b.Outline.X) && near.Contains(shape.Point{X: x, Y: p.Y[i]}); j++ {
 			if dx, dy := x-b.Outline.X[j], p.Y[i]-b.Outline.Y[j]; dx*dx+dy*dy < reach*reach {
-				return true
+				share += 1 / float64(len(p.X))
+				break
 			}
 		}
 	}
-	return false
+	return share
 }
 
 // split tries to part a region at a narrow neck, and to close a narrow gap between two of its own sides.
@@ -181,6 +217,22 @@ func pinched(outline shape.Polygon, gap float64) bool {
 	return false
 }
 
+// smooth tries a faint region without its bays and tendrils. Its contour followed the streaks
+// of stronger ones, and no small step leads back from those.
+func (s *searcher) smooth(f *model.Fit) *model.Fit {
+	const faint, ragged, share = 0.5, 1.08, 0.2 // of the common attenuation, of a circle's perimeter, and of the radius
+	var changes []change
+	for i := range f.Regions {
+		r := &f.Regions[i]
+		if math.Abs(r.Contrast) < faint*f.Common && r.Radius() > s.Body*f.Data.Bin && r.Outline.Perimeter() > ragged*2*math.Pi*r.Radius() && !s.wasTried("smooth", *r) {
+			if pieces := redrawn(f.Model, []int{i}, f.Data.Bin, share*r.Radius(), asItIs); len(pieces) == 1 {
+				changes = append(changes, change{[]int{i}, pieces})
+			}
+		}
+	}
+	return s.try(f, "smooth", changes)
+}
+
 // try makes those changes that raise the evidence. Each is judged with all other regions held.
 func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
 	var made change
@@ -202,7 +254,7 @@ func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
 		}
 		gain := before.Score() - after.Score()
 		if !f.Noise.IsWhite() {
-			gain += s.TextureMargin * float64(len(c.remove)-len(c.add))
+			gain += s.TextureTemper * s.TextureMargin * float64(len(c.remove)-len(c.add))
 		}
 		if gain > s.Decisive {
 			s.tracef(move, r, "stands, as it gains %.1f", gain)

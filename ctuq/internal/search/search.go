@@ -110,7 +110,7 @@ func (s *searcher) improve(f *model.Fit) *model.Fit {
 	}
 	for round := 0; round < s.Rounds && s.err == nil; round++ {
 		before := f
-		for _, move := range []func(*model.Fit) *model.Fit{s.equip, s.drop, s.untangle, s.merge, s.split, s.wall, s.retrace, s.add} {
+		for _, move := range []func(*model.Fit) *model.Fit{s.equip, s.drop, s.untangle, s.unstep, s.smooth, s.merge, s.split, s.wall, s.retrace, s.add} {
 			if s.err == nil {
 				f = move(f)
 			}
@@ -146,13 +146,16 @@ func (s *searcher) sharpen(f *model.Fit, d *model.Data) *model.Fit {
 	if f = s.refined(f, model.Effort{Rounds: 1, Tolerance: roughly, Listen: true}); f != nil {
 		s.inspected = f.RMS()
 	}
+	if f != nil && f.RMS() > s.Textured*f.Noise.SD {
+		return f
+	}
 	return s.improve(f)
 }
 
 // finish drops what the last additions left, and refines the rest for the bands.
 func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Outcome, error) {
 	s.sorted = false
-	if f = s.untangle(s.drop(f)); s.err != nil {
+	if f = s.untangle(s.unstep(s.drop(f))); s.err != nil {
 		return nil, s.err
 	}
 	if len(f.Regions) > 0 && f.Regions[0].Stiff && explained(f) {
@@ -285,9 +288,9 @@ func (s *searcher) weeded(f *model.Fit) *model.Model {
 	census := g.Census()
 	for i, r := range g.Regions {
 		_, square := probe.Match(r.Outline)
-		odds := roughOdds(census, math.Abs(r.Contrast)*math.Sqrt(square), r.Radius(), r.Outline.Perimeter(), f.Data.Bin)
-		around := g.Level(i) - r.Contrast
-		if odds = s.doubted(g, odds, r.Contrast, around); around <= 0 && r.Contrast < 0 || i > 0 && !(odds > s.Doubtful) {
+		z, around := math.Abs(r.Contrast)*math.Sqrt(square), g.Level(i)-r.Contrast
+		odds := s.doubted(g, claim{z * z / 2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), r.Contrast, around, r.Radius()})
+		if around <= 0 && r.Contrast < 0 || i > 0 && !(odds > s.Doubtful) {
 			s.tracef("weed", &r, "stands, as its log odds are about %.1f", odds)
 			gone = append(gone, i)
 		}

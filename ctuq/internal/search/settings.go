@@ -23,6 +23,8 @@ type Settings struct {
 	// Over a narrow arc it takes ten times the iterations, and has NarrowPixels.
 	Pixels, NarrowPixels int
 
+	// Clear is how many times its grain the object must be in a first image, which is smoothed until it is.
+	Clear float64
 	// Levels is how many grey levels of an image are traced. One of them lies near the middle of any edge.
 	Levels int
 	// Faintest is the least step that is traced, as a share of the largest in the same image.
@@ -44,17 +46,22 @@ type Settings struct {
 	// is a rival if the variance that it leaves beyond the noise is within AsGood times the best's.
 	Same, AsGood float64
 
-	// Texture is not Gaussian: it has features of its own. Where there is any, a region must
-	// gain TextureMargin more, and its contrast must be TextureTimes the texture's.
-	TextureMargin, TextureTimes float64
+	// Texture is not Gaussian: it has features of its own. Where there is any, a region's log odds
+	// are divided by TextureTemper and must pass TextureMargin. Its contrast must be TextureTimes
+	// the texture's, or TextureShare of the object's own attenuation, which no texture reaches.
+	TextureTemper, TextureMargin, TextureTimes, TextureShare float64
+	// Textured is how many times the noise the residuals are, once finer bins would show only more texture.
+	Textured float64
+	// Body is the radius from which a region with twice that share is part of the object, not of its texture.
+	Body float64
 }
 
 // Defaults are the settings that Fit uses.
 var Defaults = Settings{
 	MostRegions: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
 	FirstBins: 320, BinsPerView: 4, DenseViews: 0.25, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
-	Levels: 16, Faintest: 0.04, Novel: 0.12,
+	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
 	Same: 0.01, AsGood: 1.5,
-	TextureMargin: 8, TextureTimes: 2,
+	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Body: 5,
 }

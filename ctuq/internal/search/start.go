@@ -32,7 +32,7 @@ func (s *searcher) start(d *model.Data) *model.Fit {
 		return nil
 	}
 	if !s.sparse(d) && (!s.background.cut || blank.Wide) {
-		return s.settle(d, blank.Replaced(nil, s.regions(d, s.backProjected(blank, backProjectionGrain))...))
+		return s.settle(d, blank.Replaced(nil, s.regions(d, s.firstEdges(blank))...))
 	}
 	var best *model.Fit
 	if s.narrow(d) {
@@ -55,26 +55,48 @@ func (s *searcher) iterations(d *model.Data) int {
 	return wide
 }
 
-// backProjected returns the edges in a back-projection of a fit's residuals, at each of some smoothings.
-func (s *searcher) backProjected(f *model.Fit, smoothings ...float64) (edges []edge) {
-	d := f.Data
+// backProjection returns that of a fit's residuals, and the radius at which it ends if the object does not.
+func (s *searcher) backProjection(f *model.Fit) (image *shape.Raster, rim float64) {
 	const mostPixels = 4096
+	d := f.Data
 	image, err := tomo.FBP(d.Scan(f.Unexplained(), f.Instrument.Axis()), min(int(math.Round(2*d.Radon.Reach()/d.Bin)), mostPixels))
 	if s.fail(err) {
-		return nil
+		return shape.NewRaster(1, 1), 0
 	}
-	rim := 0.0
 	if f.Wide || f.Filled || len(f.Regions) > 0 {
 		rim = image.Radius
 	}
-	for _, smoothing := range smoothings {
+	return image, rim
+}
+
+func (s *searcher) firstEdges(blank *model.Fit) []edge {
+	image, rim := s.backProjection(blank)
+	return s.edges(image, s.quiet(image, backProjectionGrain), rim)
+}
+
+// residualEdges returns the edges in a back-projection of a fit's residuals, at three scales.
+func (s *searcher) residualEdges(f *model.Fit) (edges []edge) {
+	image, rim := s.backProjection(f)
+	for _, smoothing := range []float64{backProjectionGrain, 2, 4} {
 		// A wide smoothing needs no more than half the pixels.
-		for smoothing*d.Bin > 2.5*image.Pixel() {
+		for smoothing*f.Data.Bin > 1.9*image.Pixel() && image.N > 16 {
 			image = halved(image)
 		}
-		edges = append(edges, s.edges(image, smoothing*d.Bin/image.Pixel(), rim)...)
+		edges = append(edges, s.edges(image, smoothing*f.Data.Bin/image.Pixel(), rim)...)
 	}
 	return edges
+}
+
+// quiet returns the least smoothing, from the given one up, at which the object stands clear of an image's grain.
+func (s *Settings) quiet(image *shape.Raster, smoothing float64) float64 {
+	const most, step = 3, 1.4 // pixels
+	for ; smoothing*step <= most; smoothing *= step {
+		t := s.tracer(image, smoothing, 0)
+		if t.levels(); s.Clear*t.noise < typical(t.image.Values) {
+			break
+		}
+	}
+	return smoothing
 }
 
 func halved(image *shape.Raster) *shape.Raster {
@@ -159,7 +181,7 @@ func (s *searcher) reimaged(f *model.Fit, r recipe) *model.Model {
 	if f.Wide || f.Filled {
 		rim = radius
 	}
-	m := f.Replaced(old, s.regions(d, s.edges(image, pixelGrain, rim))...)
+	m := f.Replaced(old, s.regions(d, s.edges(image, s.quiet(image, pixelGrain), rim))...)
 	m.Porous = false
 	return m
 }

@@ -36,12 +36,16 @@ type tracer struct {
 	rim float64
 }
 
+func (s *Settings) tracer(image *shape.Raster, smoothing, rim float64) *tracer {
+	return &tracer{Settings: s, image: smoothed(image, smoothing), reach: 1 + 1.5*smoothing, rim: rim}
+}
+
 // aroundAll is how many times fainter a contour may be that is far larger than the sharpest.
 const aroundAll = 5
 
 // edges returns the edges of an image after smoothing it by so many pixels.
-func (s *Settings) edges(image *shape.Raster, smoothing, rim float64) []edge {
-	t := tracer{Settings: s, image: smoothed(image, smoothing), reach: 1 + 1.5*smoothing, rim: rim}
+func (s *Settings) edges(image *shape.Raster, smoothing, rim float64) (edges []edge) {
+	t := s.tracer(image, smoothing, rim)
 	levels := t.levels()
 	found := make([][]contour, len(levels))
 	parallel.For(len(levels), func(i int) {
@@ -54,7 +58,6 @@ func (s *Settings) edges(image *shape.Raster, smoothing, rim float64) []edge {
 	contours, largest := slices.Concat(found...), 0.0
 	slices.SortStableFunc(contours, func(a, b contour) int { return cmp.Compare(b.slope, a.slope) })
 	taken := make([]mark, len(image.Values))
-	var edges []edge
 	for _, c := range contours {
 		// No streak runs all round the object, as a faint holder does.
 		faintest := s.Faintest
