@@ -31,8 +31,8 @@ class Need:
         return Path(root, name)
 
     def data_of(self, code: str) -> None:
-        """Ask for the public scans that Go code loads, which it would otherwise download."""
-        for call, name in {"Lotus(": "lotus", "Disc(": "htc2022"}.items():
+        """Ask for the public scans that Go code loads, which it would otherwise download or go without."""
+        for call, name in {"Lotus(": "lotus", "Disc(": "htc2022", "tooth.h5": "formats/tooth.h5"}.items():
             if call in code:
                 self.data(name)
 

@@ -17,6 +17,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import psutil
 import websocket
@@ -87,14 +88,20 @@ def memory(families: list[list[psutil.Process]]) -> str:
     return f"median {statistics.median(sizes):.0f} MB, largest {max(sizes):.0f} MB"
 
 
+def code_of(notebook: dict[str, Any], quick: bool) -> list[str]:
+    """Return a notebook's code cells, if quick with the replacements that its metadata lists."""
+    sources = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    if quick:
+        for old, new in notebook["metadata"]["ctuq"]["shorten"].items():
+            sources = [source.replace(old, new) for source in sources]
+    return sources
+
+
 def rehearse(hub: Server, students: int, quick: bool) -> None:
     def timed(kernel: Kernel) -> float:
         start = time.monotonic()
-        for cell in notebook["cells"]:
-            if cell["cell_type"] == "code":
-                kernel.run(cell["source"])
-                if quick and "parameters" in cell["metadata"].get("tags", []):
-                    kernel.run("quick := true")
+        for source in code_of(notebook, quick):
+            kernel.run(source)
         return time.monotonic() - start
 
     with contextlib.ExitStack() as stack, ThreadPoolExecutor(students) as pool:

@@ -3,7 +3,8 @@ import subprocess
 import sys
 
 
-def test_a_small_class_runs_the_quickstart_on_jupyterhub(root, tmp_path):
+def test_a_small_class_runs_the_quickstart_on_jupyterhub(root, need, tmp_path):
+    need.data("htc2022")
     config = tmp_path / "capped.py"
     shipped = (root / "install" / "jupyterhub_config.py").read_text()
     config.write_text(shipped.replace('"CTUQ_THREADS": "2"', '"CTUQ_THREADS": "1"'))

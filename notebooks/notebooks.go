@@ -1,5 +1,5 @@
-// Package notebooks holds the tutorials that ctuq lab copies out: the quickstart, one
-// notebook for each experiment of the paper, and a course with its solutions.
+// Package notebooks holds the tutorials that ctuq lab copies out: the quickstart and three
+// studies, one notebook for each experiment of the paper, and a course with its solutions.
 //
 // The package serves the ctuq command, and changes with it.
 package notebooks

@@ -44,12 +44,6 @@ def figures(cell):
     return count
 
 
-def parameters(notebook):
-    """Return the cell that sets quick, if there is one."""
-    tagged = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
-    return next((cell for cell in tagged if "quick := false" in cell.source), None)
-
-
 def shortened(notebook):
     """Make the replacements that the notebook's metadata lists."""
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -62,8 +56,7 @@ def shortened(notebook):
 
 def assert_ran_as_stored(stored, ran):
     assert not [output.evalue for output in outputs(ran) if output.output_type == "error"]
-    cells = [cell for cell in ran.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
-    for before, after in zip(stored.cells, cells, strict=True):
+    for before, after in zip(stored.cells, ran.cells, strict=True):
         if before.cell_type == "code" and before.source.strip():
             assert after.execution_count, f"this cell did not run:\n{before.source}"
             assert figures(after) or not figures(before), f"this cell no longer shows a figure:\n{before.source}"
@@ -79,6 +72,14 @@ def test_is_stored_with_its_outputs(name):
     assert not any("injected-parameters" in cell.metadata.get("tags", []) for cell in notebook.cells)
 
 
+@pytest.mark.parametrize("name", [name for name in NOTEBOOKS if not name.startswith("course/")])
+def test_cells_fit_the_page(name):
+    for cell in read(HERE / name).cells:
+        if cell.cell_type == "code":
+            lines = cell.source.expandtabs(4).splitlines()
+            assert len(lines) <= 15 and max(map(len, lines)) <= 100, cell.source
+
+
 @pytest.fixture
 def folder(tmp_path, need, name):
     """A copy of the notebook's folder, as a user has one."""
@@ -90,7 +91,7 @@ def folder(tmp_path, need, name):
 def test_runs(ctuq, folder, name):
     stored = read(HERE / name)
     nbformat.write(shortened(read(HERE / name)), folder / "short.ipynb")
-    command = [ctuq, "run", "short.ipynb", "-o", "ran.ipynb", "-p", "quick=true"]
+    command = [ctuq, "run", "short.ipynb", "-o", "ran.ipynb"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
     assert done.returncode == 0, done.stderr[-2000:]
     assert_ran_as_stored(stored, read(folder / "ran.ipynb"))
@@ -99,8 +100,6 @@ def test_runs(ctuq, folder, name):
 @pytest.mark.parametrize("name", [FIRST])
 def test_runs_in_jupyter(folder, name):
     notebook = shortened(read(HERE / name))
-    if cell := parameters(notebook):
-        cell.source = cell.source.replace("quick := false", "quick := true")
     NotebookClient(notebook, timeout=PATIENCE, resources={"metadata": {"path": folder}}).execute()
     assert_ran_as_stored(read(HERE / name), notebook)
     assert sum(map(figures, notebook.cells)) >= 5, "a prior, a phantom, its scan and two fits"

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
-import pytest
 
 FOLDER = Path(__file__).with_name("paper")
 NUMBER = r"-?\d[\d.]*(?:e[-+]\d+)?"
@@ -47,14 +46,6 @@ class Book:
 
 def within(values, low, high):
     return (low <= values) & (values <= high)
-
-
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.name)
-def test_cells_fit_the_page(path):
-    for cell in nbformat.read(path, as_version=4).cells:
-        if cell.cell_type == "code":
-            lines = cell.source.expandtabs(4).splitlines()
-            assert len(lines) <= 15 and max(map(len, lines)) <= 100 and "quick" not in cell.source, cell.source
 
 
 def test_thresholding():

@@ -52,7 +52,7 @@ class Lab:
 @pytest.fixture
 def lab(ctuq, need, tmp_path):
     chromium = need.tool("chromium", "chromium-browser", "google-chrome")
-    need.data("lotus")
+    need.data("htc2022")
     settings = tmp_path / "settings" / "@jupyterlab"
     for name, text in {
         "notebook-extension/tracker": '{"windowingMode": "none"}',  # every cell is in the page
@@ -98,8 +98,9 @@ def runs_the_quickstart(lab):
     stored = figures.count()
     lab.command("notebook:clear-all-cell-outputs")
     expect(figures).to_have_count(0)
-    quick = "nb.content.widgets.find(c => c.model.type === 'code').model.sharedModel.setSource('quick := true')"
-    page.evaluate(lab.notebook(quick))
+    shorten = """nb.content.widgets.map(cell => cell.model.sharedModel).forEach(text => text.setSource(
+        Object.entries(nb.model.getMetadata('ctuq').shorten).reduce((s, [a, b]) => s.replaceAll(a, b), text.source)))"""
+    page.evaluate(lab.notebook(shorten))
     lab.command("notebook:run-all-cells")
     expect(lab.run('"the" + " end"')).to_contain_text("the end", timeout=2 * PATIENCE)
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []

@@ -22,7 +22,7 @@ func newRunCommand() *cobra.Command {
 		Long: `Run runs a notebook's cells in its folder, up to the first that fails, which gives exit code 1.
 A .go file is one cell, or a whole program if it has a package clause.
 Outputs are printed as text, unless -o names a notebook to keep them in.`,
-		Example: "  ctuq run quickstart.ipynb -o done.ipynb -p quick=true\n  ctuq run script.go",
+		Example: "  ctuq run study.ipynb -o done.ipynb -p noise=0.02\n  ctuq run script.go",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if dash := cmd.ArgsLenAtDash(); dash > 0 {
 				args, job.Args = args[:dash], args[dash:]
