@@ -83,7 +83,13 @@ func (s *searcher) vetted(f *model.Fit, regions []model.Region) (kept []model.Re
 		return nil
 	}
 	for i, odds := range s.logOdds(part, findings) {
-		if r := &part.Regions[i]; odds > s.Doubtful {
+		r := &part.Regions[i]
+		if !math.IsInf(odds, -1) {
+			c := claimOf(findings[i].Gain, findings[i].Price, r, part.Level(i)-r.Contrast)
+			c.contrast = s.hoped(f, c.contrast, c.radius)
+			odds = s.doubted(f, c)
+		}
+		if odds > s.Doubtful {
 			s.tracef("add", r, "stands, as its log odds are %.1f", odds)
 			kept = append(kept, *r)
 		} else {
@@ -109,8 +115,17 @@ func (s *searcher) weigh(f *model.Fit, probe *model.Probe, census model.Census, 
 		}
 		b.outline, b.step = shrunk(outline, math.Sqrt(min(b.step/full, 1))), full
 	}
-	b.logOdds = s.doubted(f, claim{z * z / 2, roughPrice(census, z, radius, outline.Perimeter(), f.Data.Bin), b.step, around, radius})
+	b.logOdds = s.doubted(f, claim{z * z / 2, roughPrice(census, z, radius, outline.Perimeter(), f.Data.Bin), s.hoped(f, b.step, radius), around, radius, outline.Perimeter()})
 	return b
+}
+
+// hoped returns the contrast that a new region may come to have. The one around a large
+// region has taken up part of that.
+func (s *searcher) hoped(f *model.Fit, contrast, radius float64) float64 {
+	if radius > s.Body*f.Data.Bin {
+		return s.Alike * contrast
+	}
+	return contrast
 }
 
 func shrunk(p shape.Polygon, factor float64) shape.Polygon {

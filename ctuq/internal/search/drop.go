@@ -14,9 +14,19 @@ const negative = 0.35
 
 // A claim is what speaks for a region.
 type claim struct {
-	gain, price      float64 // in nats
-	contrast, around float64 // the attenuation that it adds, and that which it is added to
-	radius           float64
+	gain, price       float64 // in nats
+	contrast, around  float64 // the attenuation that it adds, and that which it is added to
+	radius, perimeter float64
+}
+
+func claimOf(gain, price float64, r *model.Region, around float64) claim {
+	return claim{gain, price, r.Contrast, around, r.Radius(), r.Outline.Perimeter()}
+}
+
+// sliver reports whether a region is long, and thinner than a few bins.
+func (c claim) sliver(bin float64) bool {
+	const bins, long = 4, 1.6 // in mean width, and times a circle's perimeter
+	return 2*math.Pi*c.radius*c.radius/c.perimeter < bins*bin && c.perimeter > long*2*math.Pi*c.radius
 }
 
 // doubted returns a region's log odds, allowing for texture.
@@ -27,7 +37,9 @@ func (s *searcher) doubted(f *model.Fit, c claim) float64 {
 	// The noise knows the texture of the common material. A denser one has as much more.
 	scale := max(c.around/f.Common, 1)
 	logOdds := c.gain - c.price
-	if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*scale*f.Common {
+	if c.sliver(f.Data.Bin) {
+		scale *= s.Sliver
+	} else if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*scale*f.Common {
 		logOdds = c.gain + s.TextureTemper*s.TextureMargin/2 // it is no texture, however dear its shape
 	}
 	if logOdds > 0 {
@@ -35,7 +47,7 @@ func (s *searcher) doubted(f *model.Fit, c claim) float64 {
 	}
 	// The odds fall steeply as the contrast sinks into the texture.
 	const steepness = 20
-	texture := scale * min(s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*f.Common)
+	texture := max(c.around/f.Common, 1) * min(s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*f.Common)
 	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(c.contrast)/texture))
 }
 
@@ -53,9 +65,9 @@ func (s *searcher) logOdds(f *model.Fit, findings []model.Finding) []float64 {
 			f.Level(i) <= r.Contrast && r.Contrast < 0:
 			odds[i] = math.Inf(-1)
 		case i == 0 && f.Hosted(f.Data.Radon.Reach()):
-			odds[i] = max(finding.LogOdds(), s.doubted(f, claim{finding.Gain, finding.Price, r.Contrast, 0, r.Radius()}))
+			odds[i] = max(finding.LogOdds(), s.doubted(f, claimOf(finding.Gain, finding.Price, r, 0)))
 		default:
-			odds[i] = s.doubted(f, claim{finding.Gain, finding.Price, r.Contrast, f.Level(i) - r.Contrast, r.Radius()})
+			odds[i] = s.doubted(f, claimOf(finding.Gain, finding.Price, r, f.Level(i)-r.Contrast))
 		}
 		if math.IsNaN(odds[i]) {
 			odds[i] = math.Inf(-1)

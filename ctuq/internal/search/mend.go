@@ -13,6 +13,7 @@ import (
 type change struct {
 	remove []int
 	add    []model.Region
+	same   bool // it says the same in a simpler way, so in texture it needs no evidence
 }
 
 // The shares of cover at which a smoothed region is traced again: as it is, with its gaps
@@ -127,7 +128,7 @@ func (s *searcher) merge(f *model.Fit) *model.Fit {
 			}
 			if (a.Parent == b.Parent || b.Parent == i) && ratio > 1/s.Alike && ratio < s.Alike && shared(a, b, gap) > 0 && !s.wasTried("merge", *b) {
 				if merged := redrawn(f.Model, []int{i, j}, f.Data.Bin, gap/2, level); len(merged) > 0 {
-					changes = append(changes, change{[]int{j, i}, merged})
+					changes = append(changes, change{remove: []int{j, i}, add: merged})
 				}
 			}
 		}
@@ -141,10 +142,9 @@ func (s *searcher) merge(f *model.Fit) *model.Fit {
 func (s *searcher) unstep(f *model.Fit) *model.Fit {
 	const together, bins = 0.7, 4 // the share of the outer one's length, and how close
 	var changes []change
-	var made change
 	for j := range f.Regions {
 		inner := &f.Regions[j]
-		if inner.Parent < 0 || slices.Contains(made.remove, inner.Parent) {
+		if inner.Parent < 0 {
 			continue
 		}
 		outer := &f.Regions[inner.Parent]
@@ -157,17 +157,10 @@ func (s *searcher) unstep(f *model.Fit) *model.Fit {
 				one = *inner
 			}
 			one.Contrast, one.Material = inner.Contrast+outer.Contrast, inner.Material
-			changes = append(changes, change{[]int{j, inner.Parent}, []model.Region{one}})
-			made.remove, made.add = append(made.remove, j, inner.Parent), append(made.add, one)
+			changes = append(changes, change{[]int{j, inner.Parent}, []model.Region{one}, true})
 		}
 	}
-	if f.Noise.IsWhite() || changes == nil {
-		return s.try(f, "unstep", changes)
-	}
-	for i := range made.add {
-		s.tracef("unstep", &made.add[i], "stands")
-	}
-	return s.changed(f, f.Replaced(made.remove, made.add...), 2)
+	return s.try(f, "unstep", changes)
 }
 
 // shared returns the share of one curve's length that lies within a gap of another.
@@ -196,7 +189,7 @@ func (s *searcher) split(f *model.Fit) *model.Fit {
 		}
 		for _, level := range []float64{parted, closed} {
 			if pieces := redrawn(f.Model, []int{i}, f.Data.Bin, gap/2, level); len(pieces) > 1 {
-				changes = append(changes, change{[]int{i}, pieces})
+				changes = append(changes, change{remove: []int{i}, add: pieces})
 			}
 		}
 	}
@@ -220,13 +213,13 @@ func pinched(outline shape.Polygon, gap float64) bool {
 // smooth tries a faint region without its bays and tendrils. Its contour followed the streaks
 // of stronger ones, and no small step leads back from those.
 func (s *searcher) smooth(f *model.Fit) *model.Fit {
-	const faint, ragged, share = 0.5, 1.08, 0.2 // of the common attenuation, of a circle's perimeter, and of the radius
+	const faint, ragged, share = 0.5, 1.04, 0.2 // of the common attenuation, of a circle's perimeter, and of the radius
 	var changes []change
 	for i := range f.Regions {
 		r := &f.Regions[i]
 		if math.Abs(r.Contrast) < faint*f.Common && r.Radius() > s.Body*f.Data.Bin && r.Outline.Perimeter() > ragged*2*math.Pi*r.Radius() && !s.wasTried("smooth", *r) {
 			if pieces := redrawn(f.Model, []int{i}, f.Data.Bin, share*r.Radius(), asItIs); len(pieces) == 1 {
-				changes = append(changes, change{[]int{i}, pieces})
+				changes = append(changes, change{remove: []int{i}, add: pieces})
 			}
 		}
 	}
@@ -240,6 +233,12 @@ func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
 		if slices.ContainsFunc(c.remove, func(i int) bool { return slices.Contains(made.remove, i) }) {
 			continue
 		}
+		r := &f.Regions[c.remove[0]]
+		if c.same && !f.Noise.IsWhite() && !f.Porous {
+			s.tracef(move, r, "stands, as it says the same")
+			made.remove, made.add = append(made.remove, c.remove...), append(made.add, c.add...)
+			continue
+		}
 		part, all := f.Part(c.remove), []int{0, 1}[:len(c.remove)]
 		effort := model.Effort{Rounds: 4, Tolerance: roughly, Tied: s.Tied}
 		after, err := model.Refine(s.ctx, f.Data, part.Replaced(all, c.add...), f.Noise, effort)
@@ -248,13 +247,12 @@ func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
 		if s.fail(s.ctx.Err()) {
 			return f
 		}
-		r := &f.Regions[c.remove[0]]
 		if s.tried = append(s.tried, attempt{move, r.Box, r.Contrast > 0}); err != nil || other != nil {
 			continue
 		}
 		gain := before.Score() - after.Score()
 		if !f.Noise.IsWhite() {
-			gain += s.TextureTemper * s.TextureMargin * float64(len(c.remove)-len(c.add))
+			gain += s.TextureMargin*float64(len(c.remove)-len(c.add)) - (1-1/s.TextureTemper)*(before.Misfit()-after.Misfit())
 		}
 		if gain > s.Decisive {
 			s.tracef(move, r, "stands, as it gains %.1f", gain)

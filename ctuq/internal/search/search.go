@@ -155,7 +155,7 @@ func (s *searcher) sharpen(f *model.Fit, d *model.Data) *model.Fit {
 // finish drops what the last additions left, and refines the rest for the bands.
 func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Outcome, error) {
 	s.sorted = false
-	if f = s.untangle(s.unstep(s.drop(f))); s.err != nil {
+	if f = s.drop(s.untangle(s.unstep(f))); s.err != nil {
 		return nil, s.err
 	}
 	if len(f.Regions) > 0 && f.Regions[0].Stiff && explained(f) {
@@ -169,6 +169,10 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 	}
 	if f = s.refined(f, effort); f == nil {
 		return nil, cmp.Or(s.err, model.ErrSingular)
+	}
+	s.sorted = true
+	if f = s.drop(f); s.err != nil {
+		return nil, s.err
 	}
 	// With views all round, curves that are not neighbours hardly touch but through their masses.
 	if effort.Tied, effort.Exact = s.FinalTied, true; !s.sparse(f.Data) {
@@ -289,7 +293,7 @@ func (s *searcher) weeded(f *model.Fit) *model.Model {
 	for i, r := range g.Regions {
 		_, square := probe.Match(r.Outline)
 		z, around := math.Abs(r.Contrast)*math.Sqrt(square), g.Level(i)-r.Contrast
-		odds := s.doubted(g, claim{z * z / 2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), r.Contrast, around, r.Radius()})
+		odds := s.doubted(g, claimOf(z*z/2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), &r, around))
 		if around <= 0 && r.Contrast < 0 || i > 0 && !(odds > s.Doubtful) {
 			s.tracef("weed", &r, "stands, as its log odds are about %.1f", odds)
 			gone = append(gone, i)

@@ -52,6 +52,8 @@ type Settings struct {
 	TextureTemper, TextureMargin, TextureTimes, TextureShare float64
 	// Textured is how many times the noise the residuals are, once finer bins would show only more texture.
 	Textured float64
+	// Sliver is how many times more a sliver must stand out. The error of any edge that is not sharp looks like one.
+	Sliver float64
 	// Body is the radius from which a region with twice that share is part of the object, not of its texture.
 	Body float64
 }
@@ -59,9 +61,9 @@ type Settings struct {
 // Defaults are the settings that Fit uses.
 var Defaults = Settings{
 	MostRegions: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
-	FirstBins: 320, BinsPerView: 4, DenseViews: 0.25, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
+	FirstBins: 320, BinsPerView: 4, DenseViews: 0.4, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
 	Same: 0.01, AsGood: 1.5,
-	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Body: 5,
+	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 2.5, Body: 5,
 }

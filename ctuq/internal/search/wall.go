@@ -69,7 +69,7 @@ func (s *searcher) likeliestWall(f *model.Fit) (c change, strip model.Region) {
 	for _, w := range walls {
 		pair := &model.Model{Regions: []model.Region{f.Regions[w.region], w.strip}}
 		if pieces := redrawn(pair, []int{0, 1}, f.Data.Bin, f.Data.Bin, asItIs); len(pieces) > 1 {
-			return change{[]int{w.region}, pieces}, w.strip
+			return change{remove: []int{w.region}, add: pieces}, w.strip
 		}
 	}
 	return c, strip
