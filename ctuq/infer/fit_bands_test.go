@@ -108,7 +108,7 @@ func TestFitFindsATreeOfRegions(t *testing.T) {
 		spiral.X, spiral.Y = append(spiral.X, -0.38+radius*math.Cos(turn)), append(spiral.Y, radius*math.Sin(turn))
 	}
 	truth := sure(shape.Compose(0.9, 1, ellipse(0.4, 0, 0.35, 0.3, 0, 2.5), ellipse(0.4, 0, 0.24, 0.2, 0, 0), ellipse(0.42, 0, 0.1, 0.08, 0, 1),
-		shape.Inclusion{Outline: spiral}, ellipse(0, 0.6, 0.13, 0.1, 0, 1.08)))
+		shape.Inclusion{Outline: spiral}, ellipse(0, 0.6, 0.13, 0.1, 0, 1.07)))
 	result := fitOf(t, sure(tomo.Radon{Views: 90, Bins: 128}.Scan(truth, 0.002)), brisk)
 	type want struct {
 		attenuation float64
@@ -233,5 +233,17 @@ func TestPosteriorFollowsItsFields(t *testing.T) {
 	p.Prior.Radius.Gamma++
 	if _, err := p.Problem(); err == nil {
 		t.Error("a changed Prior was ignored")
+	}
+}
+
+// The drift widens the band, but must not hide that the chains disagree.
+func TestAxisDriftLeavesTheDiagnostics(t *testing.T) {
+	r, b, stuck := report{options: Options{Level: 0.95}}, Boundary{ESS: math.Inf(1)}, make([]float64, 400)
+	for i := range stuck {
+		stuck[i] = 1e-3 * (float64(i/100) + math.Sin(float64(i))/10)
+		r.drifts = append(r.drifts, shape.Point{X: math.Sin(float64(i * i))})
+	}
+	if e := r.drifted(b.diagnosed(new(diag.Workspace), stuck, 0.95), stuck, 1, 0); e.Upper-e.Lower < 1.5 || b.RHat < 1.5 {
+		t.Errorf("got %v with an R-hat of %g", e, b.RHat)
 	}
 }

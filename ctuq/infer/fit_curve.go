@@ -51,14 +51,17 @@ func (r *report) summarize(region int, d *posterior.Region, stride int) drawn {
 		for i := range column {
 			column[i] = offsets.Data[i*offsets.Stride+j]
 		}
-		band := b.diagnosed(&w, column, level)
+		band := r.drifted(b.diagnosed(&w, column, level), column, c.NormalX[j], c.NormalY[j])
+		for i := range r.drifts {
+			offsets.Data[i*offsets.Stride+j] = column[i]
+		}
 		c.Lower, c.Upper = append(c.Lower, band.Lower), append(c.Upper, band.Upper)
 	}
 	c.Inner, c.Outer = simultaneous(c.Lower, c.Upper, byChain(offsets, 1), level)
 	c.Draws = byChain(offsets, stride)
 	b.cast(r.inScan(points.Moved(average).Sample(each*finer)), rays)
 
-	b.area = b.size(&w, r.Regions[region].Spline, d, unit, level)
+	b.area = r.size(&b.Boundary, &w, r.Regions[region].Spline, d)
 	told := r.options.Inside
 	if region == 0 && r.host {
 		told = r.options.Outside
@@ -95,7 +98,8 @@ func byChain(m vec.Matrix, stride int) [][][]float64 {
 
 // size estimates the area, the perimeter and the centroid. It returns the areas of the
 // joint draws, which have that mean.
-func (b *Boundary) size(w *diag.Workspace, s curve.Spline, d *posterior.Region, unit, level float64) (joint []float64) {
+func (r *report) size(b *Boundary, w *diag.Workspace, s curve.Spline, d *posterior.Region) (joint []float64) {
+	unit, level := r.units.Length, r.options.Level
 	const sag = 5e-4 // of the size; the polygon's perimeter is then the curve's to four digits
 	chart, count := s.Chart(sag*s.Size()), d.Changes.Rows
 	area, perimeter, x, y := make([]float64, count), make([]float64, count), make([]float64, count), make([]float64, count)
@@ -105,7 +109,7 @@ func (b *Boundary) size(w *diag.Workspace, s curve.Spline, d *posterior.Region, 
 		area[i], perimeter[i], x[i], y[i] = math.Abs(p.Area())*unit*unit, p.Perimeter()*unit, center.X*unit, center.Y*unit
 	}
 	b.Area, b.Perimeter = b.diagnosed(w, area, level), b.diagnosed(w, perimeter, level)
-	b.CentroidX, b.CentroidY = b.diagnosed(w, x, level), b.diagnosed(w, y, level)
+	b.CentroidX, b.CentroidY = r.drifted(b.diagnosed(w, x, level), x, 1, 0), r.drifted(b.diagnosed(w, y, level), y, 0, 1)
 
 	p, slopes := chart.Base, make([]float64, d.Joint.Rows)
 	n := len(p.X)

@@ -37,13 +37,16 @@ func (r *report) note(result *Result) {
 	if n := r.spikes + r.Data.Strays; n > 0 {
 		result.notef("%d readings that stand far from their neighbours were left out", n)
 	}
-	if axis := r.scan.Axis.Or(float64(r.scan.Bins-1)/2) + r.Instrument.Axis(); !r.axisGiven && (r.axisEstimated || r.Instrument.Axis() != 0) {
+	if axis := r.scan.Axis.Or(float64(r.scan.Bins-1)/2) + r.Instrument.Axis(); r.axisEstimated {
 		result.notef("the rotation axis is at bin %.2f, not in the middle", axis)
-	} else if r.Instrument.Axis() != 0 {
+	} else if r.Instrument.Axis() != 0 && !r.axisBlind() {
 		result.notef("the readings put the rotation axis at bin %.2f, and the fit follows them", axis)
 	}
 	if fitted := r.Level.Scan; r.Level.Pooled > 1 {
 		result.notef("the %d views of %d bins were joined into %d of %d, which show all that they do", r.scan.Views, r.scan.Bins, fitted.Views, fitted.Bins)
+	}
+	if r.axisBlind() {
+		result.notef("so short an arc cannot place the axis, so the bands allow for it to be a bin off; give the axis if it is known better")
 	}
 	if r.Cut {
 		result.notef("the object is wider than the detector: boundaries out of view are not listed, and the attenuations are less sure, " +

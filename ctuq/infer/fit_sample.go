@@ -23,9 +23,9 @@ const (
 	// drawsPerESS is how many draws give the ESS asked for at the worst of a few hundred
 	// points, and an R-hat under 1.01 there. minDraws is the fewest in a chain.
 	drawsPerESS, minDraws = 1.6, 100
-	// keptValues bounds the numbers that a result's draws hold: 240 MB. Past it they are
+	// keptValues bounds the numbers that a result's draws hold: 160 MB. Past it they are
 	// thinned, after the bands and the diagnostics have seen them all.
-	keptValues = 3e7
+	keptValues = 2e7
 	// crowd is the number of boundaries from which each is given at fewer points.
 	crowd = 100
 )
@@ -36,9 +36,10 @@ type report struct {
 	*search.Outcome
 	options Options
 
-	host   bool   // region 0 is the host
-	listed []bool // for each region, whether the scan shows it
-	rough  []int  // the inclusions whose linearization fails, and was not mended
+	host   bool          // region 0 is the host
+	listed []bool        // for each region, whether the scan shows it
+	drifts []shape.Point // of each draw, for an axis that cannot be seen
+	rough  []int         // the inclusions whose linearization fails, and was not mended
 }
 
 // A drawn region is one with its summary.
@@ -56,6 +57,7 @@ func (r *report) sample(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	r.host = r.Hosted(r.Data.Radon.Reach())
+	r.drifts = r.axisDrifts(draws * posterior.Chains)
 	values := 0
 	for i := range r.Regions {
 		each, rays := r.resolution(i)

@@ -122,7 +122,7 @@ func (f *Family) Mix(guess Roughness, l Likelihood) *Mixture {
 	g := f.grid(guess, l)
 	m, places := &Mixture{grid: g}, [][2]int{g.climb()}
 	least, total := g.at(places[0]).Cost, 0.0
-	for i := 0; i < len(places); i++ { //nolint:intrange // the list grows as it is walked
+	for i := 0; i < len(places); i++ { // the list grows as it is walked
 		p := g.at(places[i])
 		total += math.Exp(least - p.Cost)
 		m.Parts, m.upTo = append(m.Parts, p), append(m.upTo, total)

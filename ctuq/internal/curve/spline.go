@@ -11,7 +11,10 @@ import (
 
 // The fewest and the most control points. Eight hold a circle to a thousandth of its
 // radius, and the cost of learning a prior grows as the cube of their number.
-const MinKnots, MaxKnots = 8, 400
+const (
+	MinKnots = 8
+	MaxKnots = 400
+)
 
 // bendPower sets how knots crowd where a curve bends: their density is the curvature
 // to this power. Tips and flanks are then about equally smooth in the parameter.

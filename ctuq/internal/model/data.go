@@ -110,7 +110,8 @@ func (d *Data) batches(shift float64, halves bool) ([]batch, error) {
 	for from := 0; from < d.Views; from += viewsPerBatch {
 		r, to := whole, min(from+viewsPerBatch, d.Views)
 		r.Views, r.Angles = to-from, whole.Angles[from:to]
-		b, err := batch{from: from, to: to}, error(nil)
+		b := batch{from: from, to: to}
+		var err error
 		if b.projector, err = tomo.NewProjector(r); err == nil && halves {
 			r.Bins, r.Pitch, r.Axis = 2*r.Bins, r.Pitch/2, param.Known(2*r.Axis.Or(0)+0.5)
 			b.halves, err = tomo.NewProjector(r)

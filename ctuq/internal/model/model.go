@@ -178,6 +178,17 @@ func (r *Region) encloses(other *Region) bool {
 	return 2*votes > places
 }
 
+// Holding returns how many knots the curves have that hold others.
+func (m *Model) Holding() (knots int) {
+	counted := make([]bool, len(m.Regions))
+	for _, r := range m.Regions {
+		if r.Parent >= 0 && !counted[r.Parent] {
+			knots, counted[r.Parent] = knots+m.Regions[r.Parent].Knots(), true
+		}
+	}
+	return knots
+}
+
 // Level returns the attenuation just inside region i, or outside them all for -1.
 func (m *Model) Level(i int) float64 {
 	level := m.Medium
@@ -233,39 +244,4 @@ func (m *Model) Radius(field float64) float64 {
 		b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, r.Box.Min.X), min(b.Min.Y, r.Box.Min.Y), max(b.Max.X, r.Box.Max.X), max(b.Max.Y, r.Box.Max.Y)
 	}
 	return min(max(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y, field/2)/2, 2*field)
-}
-
-// held is what stays fixed while a part of a model moves.
-type held struct {
-	regions []Region
-	paths   [classes][]float64
-	tilts   []float64
-	host    bool // the part's first region is the host
-}
-
-// Part returns a model of some of the fit's regions. The others, the materials and the
-// instrument are held as they are, so a change to a few regions is quick to judge.
-func (f *Fit) Part(indices []int) *Model {
-	m := f.Clone()
-	h := &held{host: f.Hosted(f.Data.Radon.Reach()) && slices.Contains(indices, 0)}
-	for class, path := range f.paths {
-		h.paths[class] = slices.Clone(path)
-	}
-	m.Regions, h.tilts = nil, slices.Clone(f.tilts)
-	for i, r := range f.Regions {
-		if !slices.Contains(indices, i) {
-			h.regions = append(h.regions, r)
-			continue
-		}
-		m.Regions = append(m.Regions, r)
-		for _, b := range f.batches {
-			b.projector.Add(b.of(h.paths[f.class(i)], f.Data.Bins), f.Charts[i].Base, -r.Contrast)
-			if h.tilts != nil {
-				b.addTilts(b.of(h.tilts, f.Data.Bins), []shape.Polygon{f.Charts[i].Base}, func(int) float64 { return -r.Contrast })
-			}
-		}
-	}
-	m.held = h
-	m.nest()
-	return m
 }

@@ -26,6 +26,9 @@ func (s *searcher) add(f *model.Fit) *model.Fit {
 		return f
 	}
 	edges, peaks, census := s.residualEdges(f), s.peaks(f), f.Census()
+	if revealed := s.reveal(f, edges); revealed != nil {
+		return revealed
+	}
 	births := make([]birth, len(edges)+len(peaks))
 	const tasks = 8
 	parallel.For(tasks, func(task int) {
@@ -48,11 +51,7 @@ func (s *searcher) add(f *model.Fit) *model.Fit {
 		if b.empty {
 			r.Material = model.Air
 		}
-		same := func(other model.Region) bool {
-			return other.Contrast*r.Contrast > 0 && meets(other.Box.Grow(s.Touching*f.Data.Bin), r.Box) &&
-				other.Outline.Near(r.Outline, s.Touching*f.Data.Bin)
-		}
-		if !s.wasTried("add", r) && !slices.ContainsFunc(added, same) {
+		if !s.wasTried("add", r) && !slices.ContainsFunc(added, func(other model.Region) bool { return s.same(f, other, r) }) {
 			if len(f.Regions)+len(added) >= s.most(f.Data) {
 				s.full = true
 				break
@@ -70,6 +69,12 @@ func (s *searcher) add(f *model.Fit) *model.Fit {
 		return f
 	}
 	return s.changed(f, f.Replaced(nil, added...), 0)
+}
+
+// same reports whether two new regions may be one, seen twice.
+func (s *searcher) same(f *model.Fit, a, b model.Region) bool {
+	gap := s.Touching * f.Data.Bin
+	return a.Contrast*b.Contrast > 0 && meets(a.Box.Grow(gap), b.Box) && a.Outline.Near(b.Outline, gap)
 }
 
 // vetted fits new regions with all else held, and returns those that the evidence allows.

@@ -31,6 +31,7 @@ const (
 func findBackground(d *model.Data, told model.Told) background {
 	m := model.New(told)
 	m.Range = 1 / (2 * d.Radon.Reach())
+	m.Common = m.Range
 	var lows, chords, ends []float64
 	cuts, inward, width := 0, 0.0, max(int(rim*float64(d.Bins)), 3)
 	for _, side := range openSides(d) {

@@ -2,79 +2,10 @@ package search
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"ctuq/ctuq/internal/model"
 )
-
-// negative is how far below zero an attenuation may seem to lie, as a share of its contrast,
-// before the region is taken for an artefact.
-const negative = 0.35
-
-// A claim is what speaks for a region.
-type claim struct {
-	gain, price       float64 // in nats
-	contrast, around  float64 // the attenuation that it adds, and that which it is added to
-	radius, perimeter float64
-}
-
-func claimOf(gain, price float64, r *model.Region, around float64) claim {
-	return claim{gain, price, r.Contrast, around, r.Radius(), r.Outline.Perimeter()}
-}
-
-// sliver reports whether a region is long, and thinner than a few bins.
-func (c claim) sliver(bin float64) bool {
-	const bins, long = 4, 1.6 // in mean width, and times a circle's perimeter
-	return 2*math.Pi*c.radius*c.radius/c.perimeter < bins*bin && c.perimeter > long*2*math.Pi*c.radius
-}
-
-// doubted returns a region's log odds, allowing for texture.
-func (s *searcher) doubted(f *model.Fit, c claim) float64 {
-	if f.Noise.IsWhite() {
-		return c.gain - c.price
-	}
-	// The noise knows the texture of the common material. A denser one has as much more.
-	scale := max(c.around/f.Common, 1)
-	logOdds := c.gain - c.price
-	if c.sliver(f.Data.Bin) {
-		scale *= s.Sliver
-	} else if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*scale*f.Common {
-		logOdds = c.gain + s.TextureTemper*s.TextureMargin/2 // it is no texture, however dear its shape
-	}
-	if logOdds > 0 {
-		logOdds /= s.TextureTemper * scale * scale
-	}
-	// The odds fall steeply as the contrast sinks into the texture.
-	const steepness = 20
-	texture := max(c.around/f.Common, 1) * min(s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*f.Common)
-	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(c.contrast)/texture))
-}
-
-// logOdds returns those of each region's being there.
-func (s *searcher) logOdds(f *model.Fit, findings []model.Finding) []float64 {
-	const tiniest = 0.2 // bins in radius; a curve that is smaller has collapsed
-	odds := make([]float64, len(findings))
-	for i, finding := range findings {
-		r := &f.Regions[i]
-		switch {
-		case i == 0 && (f.Wide || f.Porous) && f.Hosted(f.Data.Radon.Reach()):
-			odds[i] = math.Inf(1)
-		case r.Area <= 0 || r.Radius() < tiniest*f.Data.Bin,
-			f.Level(i) < -negative*math.Abs(r.Contrast) && r.Contrast < 0 && finding.Level < -2*math.Sqrt(finding.Variance),
-			f.Level(i) <= r.Contrast && r.Contrast < 0:
-			odds[i] = math.Inf(-1)
-		case i == 0 && f.Hosted(f.Data.Radon.Reach()):
-			odds[i] = max(finding.LogOdds(), s.doubted(f, claimOf(finding.Gain, finding.Price, r, 0)))
-		default:
-			odds[i] = s.doubted(f, claimOf(finding.Gain, finding.Price, r, f.Level(i)-r.Contrast))
-		}
-		if math.IsNaN(odds[i]) {
-			odds[i] = math.Inf(-1)
-		}
-	}
-	return odds
-}
 
 // drop removes the regions that the evidence is against, and sorts the others into materials.
 func (s *searcher) drop(f *model.Fit) *model.Fit {

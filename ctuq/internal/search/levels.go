@@ -21,7 +21,7 @@ type Level struct {
 func (s *searcher) level(joined int) Level {
 	l := Level{Scan: s.Scan, Joined: joined}
 	const fewestViews = 128 // so many cost little
-	group := 1
+	var group int
 	if l.Scan, group, s.err = joinViews(l.Scan, float64(joined)/2, max(fewestViews, l.Scan.Bins/joined/2)); s.err == nil && joined > 1 {
 		l.Scan, s.err = l.Scan.Rebin(joined)
 	}

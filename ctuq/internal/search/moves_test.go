@@ -160,3 +160,29 @@ func TestRunStops(t *testing.T) {
 		t.Error("a search that was cancelled went on")
 	}
 }
+
+func TestUnstep(t *testing.T) {
+	one := []shape.Polygon{oval(0, 0, 14, 9)}
+	s, f := begin(t, tomo.Radon{}, one, oval(0, 0, 15, 10), oval(0, 0, 13, 8))
+	m := f.Clone()
+	m.Regions[1].Contrast, m.Regions[2].Contrast = -solid/2, -solid/2
+	expect(t, s, s.unstep(s.changed(f, m, 0)), one)
+}
+
+func TestSmooth(t *testing.T) {
+	s, f := begin(t, tomo.Radon{}, nil)
+	radii := make([]float64, 120)
+	for i := range radii {
+		radii[i] = 12 + 2.5*math.Cos(12*2*math.Pi*float64(i)/120)
+	}
+	// Only the faint disc is new to the readings.
+	y := s.project(f, oval(0, 0, 12, 12), solid/5)
+	for i := range y {
+		s.Scan.Data[i] += y[i]
+	}
+	ragged := f.Replaced(nil, model.NewRegion(shape.Polar(shape.Point{}, radii), solid/5, 1))
+	f = s.smooth(s.run(s.level(1).Data, ragged, f.Noise, model.Effort{}))
+	if got := f.Regions[1].Outline.Perimeter(); math.Abs(got/(24*math.Pi)-1) > 0.05 {
+		t.Errorf("the perimeter is %g, want the circle's:\n%v", got, s.Trace)
+	}
+}

@@ -7,6 +7,8 @@ type Settings struct {
 	// MostRegions bounds the boundaries. Their attenuations make a dense matrix, whose
 	// factor takes seconds at this size.
 	MostRegions int
+	// MostHolding bounds the knots of the curves that hold others, which are in that matrix too.
+	MostHolding int
 	// Rounds is how often the list of moves is gone through, at most, on each size of scan.
 	Rounds int
 	// Tied is how many unknowns the dense core has room for while searching, and FinalTied for the bands.
@@ -54,16 +56,18 @@ type Settings struct {
 	Textured float64
 	// Sliver is how many times more a sliver must stand out. The error of any edge that is not sharp looks like one.
 	Sliver float64
+	// Revealed is how many regions may stand for all of a texture. More could follow any.
+	Revealed int
 	// Body is the radius from which a region with twice that share is part of the object, not of its texture.
 	Body float64
 }
 
 // Defaults are the settings that Fit uses.
 var Defaults = Settings{
-	MostRegions: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
+	MostRegions: 8000, MostHolding: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
 	FirstBins: 320, BinsPerView: 4, DenseViews: 0.4, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
 	Same: 0.01, AsGood: 1.5,
-	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 2.5, Body: 5,
+	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 2.5, Revealed: 8, Body: 5,
 }
