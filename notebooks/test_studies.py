@@ -57,7 +57,7 @@ def test_the_tooth_and_the_lotus_root_were_fitted():
 def test_the_quick_inspection_leaves_doubt_and_the_long_one_none():
     text = printed("inspection")
     too_long, too_shallow, too_porous, reject = rows(text, "quick")[0]
-    assert 5 < reject < 20 and too_long > too_shallow and too_porous == 0
+    assert 10 < reject < 20 and too_long > too_shallow and too_porous == 0
     assert rows(text, "long")[0][3] < 1
     assert float(re.search(r"found with probability (\S+)", text)[1]) > 0.99
 
