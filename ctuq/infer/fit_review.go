@@ -81,6 +81,11 @@ func (r *report) reviewResiduals(result *Result) {
 	case bins > movedBins && share > movedShare:
 		result.warnf("the views disagree about where the object is, so it may have moved during the scan, and the bands do not hold; " +
 			"fit the first and the last views apart, or check the angles and the axis")
+	case r.Unsettled:
+		if len(result.Rivals) == 0 { // which says the same
+			result.warnf("over this short arc the search has not settled: some holes are likely to be joined, parted or misplaced, " +
+				"and their bands do not hold; look for spurs on them, or scan over a wider arc")
+		}
 	case rms > poorTimes*r.Noise.SD && rms > poorShare && !r.Cut:
 		result.warnf("poor fit: the residuals are %.0f times the detector's noise. The bands allow for them as texture; "+
 			"if the object has none, look at the residuals and check the geometry", rms/r.Noise.SD)

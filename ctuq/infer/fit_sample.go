@@ -56,7 +56,7 @@ func (r *report) sample(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.host = r.Hosted(r.Data.Radon.Reach())
+	r.host = r.Hosted(r.Data.Reach)
 	r.drifts = r.axisDrifts(draws * posterior.Chains)
 	values := 0
 	for i := range r.Regions {
@@ -95,7 +95,7 @@ func (r *report) sample(ctx context.Context) (*Result, error) {
 func (r *report) seen(region int) bool {
 	p, within := r.Regions[region].Outline, 0
 	for i, x := range p.X {
-		if math.Hypot(x, p.Y[i]) < r.Data.Radon.Reach()+r.Data.Bin {
+		if math.Hypot(x, p.Y[i]) < r.Data.Reach+r.Data.Bin {
 			within++
 		}
 	}

@@ -53,7 +53,7 @@ func (t *target) Problem() (mcmc.Problem, error) {
 func (t *target) model() mcmc.Model {
 	f, e := t.fit, t.fit.Evaluator()
 	outside := -1
-	if f.Hosted(f.Data.Radon.Reach()) {
+	if f.Hosted(f.Data.Reach) {
 		outside = 0
 	}
 	return mcmc.Model{

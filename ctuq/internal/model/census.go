@@ -16,7 +16,7 @@ const smallest = 0.3
 
 // Census returns the census of the fit's regions.
 func (f *Fit) Census() Census {
-	field := f.Data.Radon.Reach()
+	field := f.Data.Reach
 	radius := f.Radius(field)
 	c := Census{area: math.Pi * radius * radius, bin: f.Data.Bin}
 	c.counts = make([]float64, c.class(2*radius)+1)

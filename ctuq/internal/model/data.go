@@ -25,6 +25,7 @@ type Data struct {
 	Y     []float64 // the readings, with zeros where masked
 	Units Units
 	Bin   float64 // a bin's width at the axis
+	Reach float64 // the radius within which every line is seen
 	// Roughness is a robust estimate of the noise's standard deviation that needs no fit.
 	Roughness float64
 	// Strays is how many readings were masked for standing far from a fit.
@@ -42,7 +43,7 @@ func NewData(s *tomo.Scan, u Units, sd float64) (*Data, error) {
 	}
 	r.Pitch, r.Fan.Source, r.Fan.Detector = r.Pitch/u.Length, r.Fan.Source/u.Length, r.Fan.Detector/u.Length
 	d := &Data{
-		Radon: r, Y: make([]float64, len(s.Data)), Units: u, Bin: BinWidth(r), Roughness: max(Roughness(s)/u.Value, finest),
+		Radon: r, Y: make([]float64, len(s.Data)), Units: u, Bin: BinWidth(r), Reach: r.Reach(), Roughness: max(Roughness(s)/u.Value, finest),
 		Sinogram: noise.Sinogram{
 			Views: r.Views, Bins: r.Bins, Masked: make([]bool, len(s.Data)), ByAngle: make([]int, r.Views),
 			Told: sd / u.Value, Floor: finest, Depth: u.Value,

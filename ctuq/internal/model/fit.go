@@ -161,9 +161,16 @@ func (f *Fit) learnNoise(ceiling *noise.Model) *noise.Model {
 		used += r.Knots() / 2 // about so many follow the readings, and the others the prior
 	}
 	d := f.Data
-	return noise.Learn(d.Sinogram, noise.Residuals{
-		Values: f.Residuals, Fitted: f.Fitted, Radius: f.Radius(d.Radon.Reach()) / d.Bin, Used: float64(used), Ceiling: ceiling,
+	n := noise.Learn(d.Sinogram, noise.Residuals{
+		Values: f.Residuals, Fitted: f.Fitted, Radius: f.Radius(d.Reach) / d.Bin, Used: float64(used), Ceiling: ceiling,
 	})
+	// Holes in one material have no texture. What they leave is of holes that are still wrong, and
+	// over a narrow arc only its slow waves show where, so those must keep their weight.
+	const wrong, correlated = 1.5, 2 // times the noise, and times its size that such misfit counts for
+	if f.Porous && !n.IsWhite() && f.RMS() > wrong*n.SD {
+		return n.Flattened(d.Sinogram, correlated*f.RMS())
+	}
+	return n
 }
 
 // Relearn returns the noise that suits the residuals, but nowhere above n if they have grown since it was learned.

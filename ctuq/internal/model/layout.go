@@ -147,7 +147,7 @@ func (l *layout) placeCurves(regions []Region, effort Effort) {
 // levelTies returns the prior of each region's attenuation: with what was told and what it
 // shares with others, or only as wide as the range.
 func (f *Fit) levelTies(shared bool) []tie {
-	ties, hosted := make([]tie, len(f.Regions)), f.Hosted(f.Data.Radon.Reach())
+	ties, hosted := make([]tie, len(f.Regions)), f.Hosted(f.Data.Reach)
 	for i, r := range f.Regions {
 		t := tie{material: -1}
 		for j := i; j >= 0; j = f.Regions[j].Parent {
@@ -260,7 +260,7 @@ func (f *Fit) moved(x []float64) *Model {
 // family returns the priors that a region's curve may have.
 func (f *Fit) family(region int) (*curve.Family, curve.Roughness) {
 	family, guess := f.Charts[region].Family(f.Data.Bin), f.Regions[region].Roughness
-	if f.Gamma > 0 && !(region == 0 && f.Hosted(f.Data.Radon.Reach())) {
+	if f.Gamma > 0 && !(region == 0 && f.Hosted(f.Data.Reach)) {
 		family.FixedGamma, guess.Gamma = true, f.Gamma
 	}
 	return family, guess

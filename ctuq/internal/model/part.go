@@ -18,7 +18,7 @@ type held struct {
 // instrument are held as they are, so a change to a few regions is quick to judge.
 func (f *Fit) Part(indices []int) *Model {
 	m := f.Clone()
-	h := &held{host: f.Hosted(f.Data.Radon.Reach()) && slices.Contains(indices, 0)}
+	h := &held{host: f.Hosted(f.Data.Reach) && slices.Contains(indices, 0)}
 	for class, path := range f.paths {
 		h.paths[class] = slices.Clone(path)
 	}

@@ -88,7 +88,15 @@ func (m *Model) Without(masked []bool) *Model {
 }
 
 // IsWhite reports whether the readings are independent.
-func (m *Model) IsWhite() bool { return len(m.Taps) == 1 }
+func (m *Model) IsWhite() bool { return m.power == nil }
+
+// Flattened returns the noise with all frequencies weighed alike, as if it had the given
+// standard deviation. It still knows its texture.
+func (m *Model) Flattened(s Sinogram, sd float64) *Model {
+	flat := White(s, sd)
+	flat.SD, flat.Texture, flat.From, flat.power = m.SD, m.Texture, m.From, m.power
+	return flat
+}
 
 // Whiten sets dst to W·r, which has unit variance if r follows the model. Both hold
 // whole views, from the given one on.

@@ -88,7 +88,6 @@ func learn(s Sinogram, r Residuals) *Model {
 	}
 	// The top third of the frequencies holds little but the detector's noise.
 	m := ofSpectrum(s, math.Sqrt(power[len(power)*5/6]), power)
-	m.power = power
 	for k, p := range power {
 		f := float64(k) / float64(2*len(power)-2)
 		m.Texture += f * f * max(p-m.SD*m.SD, 0) / float64(len(power))
@@ -118,7 +117,9 @@ func ofSpectrum(s Sinogram, sd float64, power []float64) *Model {
 		spectrum[k] = complex(p/float64(size), 0)
 	}
 	autocov := fourier.NewFFT(size).Sequence(nil, spectrum)
-	return autoregression(s, sd, autocov[:min(filterOrder, s.Bins/4)+1])
+	m := autoregression(s, sd, autocov[:min(filterOrder, s.Bins/4)+1])
+	m.power = power
+	return m
 }
 
 // coherentPower returns the power at each frequency of r summed over the views

@@ -192,7 +192,7 @@ func disc(at shape.Point, radius float64) shape.Polygon {
 // peaks returns where a speck would match the residuals best, if far better than chance.
 func (s *searcher) peaks(f *model.Fit) (places []shape.Point) {
 	const least, mostPixels = 3.5, 4096 // standard deviations; no weaker speck has a chance
-	d, radius := f.Data, f.Data.Radon.Reach()
+	d, radius := f.Data, f.Data.Reach
 	n := min(int(2*radius/d.Bin), mostPixels)
 	projector, err := tomo.NewRasterProjector(d.Shifted(f.Instrument.Axis()), n, radius)
 	if s.fail(err) {

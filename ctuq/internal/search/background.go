@@ -30,7 +30,7 @@ const (
 
 func findBackground(d *model.Data, told model.Told) background {
 	m := model.New(told)
-	m.Range = 1 / (2 * d.Radon.Reach())
+	m.Range = 1 / (2 * d.Reach)
 	m.Common = m.Range
 	var lows, chords, ends []float64
 	cuts, inward, width := 0, 0.0, max(int(rim*float64(d.Bins)), 3)
@@ -78,7 +78,7 @@ func findBackground(d *model.Data, told model.Told) background {
 func openSides(d *model.Data) []int {
 	const offset = 1.2 // times farther on one side than on the other
 	switch axis := d.Radon.Axis.Or(float64(d.Bins-1) / 2); {
-	case d.Radon.Reach() < offset*d.Radon.Radius():
+	case d.Reach < offset*d.Radon.Radius():
 		return []int{0, d.Bins - 1}
 	case 2*axis < float64(d.Bins):
 		return []int{d.Bins - 1}
@@ -100,7 +100,7 @@ func sortedColumn(d *model.Data, bin int) (column []float64) {
 func wideHost(d *model.Data) model.Region {
 	const least, most = 1.05, 3.0 // radii of the field
 	var squares, readings []float64
-	field, axis := d.Radon.Reach(), d.Radon.Axis.Or(float64(d.Bins-1)/2)
+	field, axis := d.Reach, d.Radon.Axis.Or(float64(d.Bins-1)/2)
 	for j := range d.Bins {
 		if column := sortedColumn(d, j); len(column) > 0 {
 			s, y := (float64(j)-axis)*d.Bin, column[len(column)*3/4]

@@ -27,7 +27,7 @@ func (s *searcher) detection(f *model.Fit) (d Detection) {
 	if len(places) == 0 || err != nil {
 		return d
 	}
-	for radius := first * f.Data.Bin; radius < f.Radius(f.Data.Radon.Reach())/2; radius *= growth {
+	for radius := first * f.Data.Bin; radius < f.Radius(f.Data.Reach)/2; radius *= growth {
 		found := 0.0
 		for _, p := range places {
 			level := f.LevelAt(p)
@@ -55,9 +55,9 @@ func (s *searcher) detection(f *model.Fit) (d Detection) {
 // solidPlaces returns a few places, well spread, in the material around the inclusions.
 func solidPlaces(f *model.Fit) (places []shape.Point) {
 	const wanted, tries, plastic = 5, 200, 1.32471795724 // whose powers spread points evenly over a square
-	field, level := f.Data.Radon.Reach(), f.Medium
+	field, level := f.Data.Reach, f.Medium
 	box := shape.Box{}.Grow(field)
-	if f.Hosted(f.Data.Radon.Reach()) {
+	if f.Hosted(f.Data.Reach) {
 		if level = f.Level(0); !f.Wide {
 			box = f.Regions[0].Box
 		}

@@ -34,9 +34,9 @@ func extent(d *model.Data, air float64) float64 {
 		reach = max(reach, axis-s.from, s.to-axis)
 	}
 	if len(all) < d.Views {
-		return d.Radon.Reach()
+		return d.Reach
 	}
-	return min((margin*reach+2)*d.Bin, d.Radon.Reach())
+	return min((margin*reach+2)*d.Bin, d.Reach)
 }
 
 // shadowOf finds where a view first and last stays above the threshold.

@@ -56,13 +56,13 @@ func (s *searcher) logOdds(f *model.Fit, findings []model.Finding) []float64 {
 	for i, finding := range findings {
 		r := &f.Regions[i]
 		switch {
-		case i == 0 && (f.Wide || f.Porous) && f.Hosted(f.Data.Radon.Reach()):
+		case i == 0 && (f.Wide || f.Porous) && f.Hosted(f.Data.Reach):
 			odds[i] = math.Inf(1)
 		case r.Area <= 0 || r.Radius() < tiniest*f.Data.Bin,
 			f.Level(i) < -negative*math.Abs(r.Contrast) && r.Contrast < 0 && finding.Level < -2*math.Sqrt(finding.Variance),
 			f.Level(i) <= r.Contrast && r.Contrast < 0:
 			odds[i] = math.Inf(-1)
-		case i == 0 && f.Hosted(f.Data.Radon.Reach()):
+		case i == 0 && f.Hosted(f.Data.Reach):
 			odds[i] = max(finding.LogOdds(), s.doubted(f, claimOf(finding.Gain, finding.Price, r, 0)))
 		default:
 			odds[i] = s.doubted(f, claimOf(finding.Gain, finding.Price, r, f.Level(i)-r.Contrast))

@@ -39,7 +39,7 @@ func (s *searcher) retrace(f *model.Fit) *model.Fit {
 // difference returns the share of one model's mass that lies elsewhere in another.
 func difference(a, b *model.Model, d *model.Data) float64 {
 	const pixels = 128
-	image := shape.NewRaster(pixels, d.Radon.Reach())
+	image := shape.NewRaster(pixels, d.Reach)
 	for _, r := range a.Regions {
 		image.Add(r.Outline, r.Contrast)
 	}
@@ -89,4 +89,12 @@ func (s *searcher) rivalsOf(best *model.Fit) (rivals []*model.Model) {
 		}
 	}
 	return rivals
+}
+
+// unsettled reports whether holes are wrong by their own showing: they leave far more than
+// noise, or more than noise and have grown spurs to reach what they should hold.
+func (s *searcher) unsettled(f *model.Fit) bool {
+	const wrong = 1.5 // times the noise; a real detector alone leaves less
+	spurred := func(r model.Region) bool { return pinched(r.Outline, s.Touching*f.Data.Bin) }
+	return f.Porous && !f.Noise.IsWhite() && (f.RMS() > wrong*f.Noise.SD || slices.ContainsFunc(f.Regions, spurred))
 }

@@ -39,6 +39,7 @@ type Outcome struct {
 	Presence  []float64      // the probability of each region
 	Rivals    []*model.Model // other explanations that fit about as well
 	Full      bool           // there may be more regions than the search would add
+	Unsettled bool           // the holes show that the search has ended on a wrong explanation
 	Cut       bool           // the object runs off the detector
 }
 
@@ -175,6 +176,7 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 		return nil, err
 	}
 	o := &Outcome{Fit: f, Level: level, Cut: s.background.cut, Rivals: rivals, Detection: s.detection(f)}
+	o.Unsettled = s.unsettled(f)
 	// A first image may have had more edges than there is room for, and most of them streaks.
 	most := s.most(f.Data)
 	o.Full = s.full && len(f.Regions) >= most*9/10 && (!f.Noise.IsWhite() || most == s.MostRegions)

@@ -59,7 +59,7 @@ func (s *searcher) iterations(d *model.Data) int {
 func (s *searcher) backProjection(f *model.Fit) (image *shape.Raster, rim float64) {
 	const mostPixels = 4096
 	d := f.Data
-	image, err := tomo.FBP(d.Scan(f.Unexplained(), f.Instrument.Axis()), min(int(math.Round(2*d.Radon.Reach()/d.Bin)), mostPixels))
+	image, err := tomo.FBP(d.Scan(f.Unexplained(), f.Instrument.Axis()), min(int(math.Round(2*d.Reach/d.Bin)), mostPixels))
 	if s.fail(err) {
 		return shape.NewRaster(1, 1), 0
 	}
@@ -154,7 +154,7 @@ func (s *searcher) canvas(d *model.Data, radius float64) *shape.Raster {
 // reimaged returns the model that total variation gives, begun from a fit's regions and with its instrument.
 func (s *searcher) reimaged(f *model.Fit, r recipe) *model.Model {
 	const beyond = 1.5 // how far past the field an object that runs off the detector is looked for
-	d, radius := f.Data, f.Data.Radon.Reach()
+	d, radius := f.Data, f.Data.Reach
 	switch {
 	case s.background.cut && !f.Wide && !f.Filled:
 		radius *= beyond
@@ -209,7 +209,7 @@ func (s *searcher) holes(f *model.Fit, r recipe) *model.Model {
 		return nil
 	}
 	m := s.background.model.Clone()
-	if f.Porous && len(f.Regions) > 0 {
+	if f.Porous && r.warm && len(f.Regions) > 0 {
 		m, outline = f.Clone(), f.Regions[0].Outline
 		m.Regions = m.Regions[:1]
 	} else {
