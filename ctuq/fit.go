@@ -21,8 +21,8 @@ type (
 	Feature = infer.Feature
 )
 
-// Fit finds the inclusions in a scan, and returns each one's boundary with a band
-// of uncertainty. It needs nothing but the scan: the number of inclusions, the
+// Fit finds the inclusions in a scan, of any shape, and returns each one's boundary with a
+// band of uncertainty. It needs nothing but the scan: their number, the instrument, the
 // attenuations, the noise and the roughness are learned unless the options give them.
 //
 //	fit := Fit(ctx, scan, Options{Level: 0.99})

@@ -1,9 +1,9 @@
 // Package infer turns a scan into the boundaries of its inclusions, each with a
 // band of uncertainty.
 //
-// [Fit] is the way for any scan. It finds how many inclusions there are, learns
-// the attenuations, the noise and the roughness of each boundary, and draws the
-// boundaries from their joint posterior. Its [Result] says when not to trust it.
+// [Fit] is the way for any scan. It finds the boundaries, of any shape and nested to any
+// depth, learns the attenuations, the instrument, the noise and the roughness of each, and
+// draws them from their posterior. Its [Result] says when not to trust it.
 //
 // The rest is the method of Afkham, Dong and Hansen (arXiv 2107.06607), step by
 // step. [Locate] is their first stage, which finds a region for each inclusion

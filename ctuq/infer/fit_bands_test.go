@@ -39,9 +39,7 @@ func (t *tally) check(test *testing.T) {
 }
 
 func TestFitBandsHoldTheTruth(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes many scans")
-	}
+	skipIfShort(t)
 	for name, c := range map[string]struct {
 		scene shape.Scene
 		radon tomo.Radon
@@ -78,12 +76,9 @@ func pores(seed uint64) *shape.Object {
 
 // Fit draws from a linearized model. Chains on the exact one must find the same intervals.
 func TestFitAgreesWithExactChains(t *testing.T) {
+	skipIfShort(t)
 	result := fitOf(t, sure(tomo.Radon{Views: 20, Bins: 64}.Scan(pores(1), 0.02)), Options{})
-	draws := 500
-	if testing.Short() {
-		draws = 150
-	}
-	chains := sure(mcmc.Sample(context.Background(), result.Posterior(), mcmc.HMC{}, mcmc.Run{Chains: 2, Warmup: 150, Draws: draws}))
+	chains := sure(mcmc.Sample(context.Background(), result.Posterior(), mcmc.HMC{}, mcmc.Run{Chains: 2, Warmup: 150, Draws: 500}))
 	for i, b := range result.Inclusions {
 		at := slices.Index(chains.Names, fmt.Sprintf("area[%d]", i))
 		s := sure(diag.Summarize(tabulate(chains.Draws, func(draw []float64) float64 { return draw[at] }), 0.95))
@@ -98,6 +93,7 @@ func TestFitAgreesWithExactChains(t *testing.T) {
 }
 
 func TestFitFindsATreeOfRegions(t *testing.T) {
+	skipIfShort(t)
 	var spiral shape.Polygon
 	for i := range 400 {
 		turn, side := float64(min(i, 399-i))/199*7, 0.035
@@ -115,7 +111,7 @@ func TestFitFindsATreeOfRegions(t *testing.T) {
 		parent      int
 		star        bool
 	}
-	wants := []want{{2.5, InHost, true}, {0, 0, true}, {0, InHost, false}, {1.08, InHost, true}, {1, 1, true}}
+	wants := []want{{2.5, InHost, true}, {0, 0, true}, {0, InHost, false}, {1.07, InHost, true}, {1, 1, true}}
 	if len(result.Inclusions) != len(wants) || result.Host == nil || len(result.Warnings) > 0 {
 		t.Fatalf("want a host, %d inclusions and no warning, got %v", len(wants), result)
 	}
@@ -144,8 +140,8 @@ func TestFitLearnsTheInstrument(t *testing.T) {
 		"photons":   {tomo.Instrument{Photons: 1000}, func(in tomo.Instrument) float64 { return in.Photons }, 0.3},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if testing.Short() && name != "blur" {
-				t.Skip("one flaw will do")
+			if name != "blur" {
+				skipIfShort(t)
 			}
 			if c.in.Photons == 0 {
 				c.in.Photons = 20000
@@ -165,6 +161,7 @@ func TestFitLearnsTheInstrument(t *testing.T) {
 }
 
 func TestFitTakesOddGeometries(t *testing.T) {
+	skipIfShort(t)
 	for name, r := range map[string]tomo.Radon{
 		"offset": {Views: 120, Arc: 360, Bins: 64, Pitch: 1.0 / 60, Axis: param.Known(9.3)},
 		"curved": {Views: 90, Arc: 360, Bins: 96, Pitch: 0.04, Fan: tomo.Fan{Source: 2.2, Detector: 4.4}, Curved: true},
@@ -189,6 +186,7 @@ func TestFitTakesOddGeometries(t *testing.T) {
 
 // Pores of twice the detection limit must all be found, and those of a third of it never.
 func TestFitKnowsWhatItCanSee(t *testing.T) {
+	skipIfShort(t)
 	radon := tomo.Radon{Views: 60, Bins: 96}
 	solid := fitOf(t, sure(radon.Scan(sure(shape.Compose(0.85, 1)), 0.03)), brisk)
 	if len(solid.Inclusions) > 0 || solid.Porosity.Upper > 1e-3 || !(solid.DetectionLimit > 0) {

@@ -25,6 +25,14 @@ func fitOf(t testing.TB, scan *tomo.Scan, o Options) *Result {
 	return result
 }
 
+// skipIfShort leaves a test of many fits out of the short run, which the race detector makes slow.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it takes many fits")
+	}
+}
+
 // brisk asks for few draws.
 var brisk = Options{ESS: 100}
 
@@ -73,6 +81,7 @@ func TestFitMeasuresAnEllipse(t *testing.T) {
 }
 
 func TestFitCountsInclusions(t *testing.T) {
+	skipIfShort(t)
 	for name, c := range map[string]struct {
 		object *shape.Object
 		host   bool
@@ -127,6 +136,7 @@ func TestFitSeesThroughARealDetector(t *testing.T) {
 
 // A crowd of holes looks like texture to the model without them, and crosses need many harmonics.
 func TestFitFindsCrossesOverAShortArc(t *testing.T) {
+	skipIfShort(t)
 	var crosses []shape.Inclusion
 	for i := range 6 {
 		var p shape.Polygon
@@ -162,6 +172,7 @@ func TestFitCarriesTheErrorOfAnEstimatedAxis(t *testing.T) {
 }
 
 func TestFitWarns(t *testing.T) {
+	skipIfShort(t)
 	radon := tomo.Radon{Views: 40, Bins: 80}
 	plain := func() *tomo.Scan {
 		return sure(radon.Scan(sure(shape.Phantom(shape.Scene{Inclusions: 2, Seed: 2})), 0.01))

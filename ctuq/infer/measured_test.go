@@ -30,6 +30,9 @@ func fitFile(t *testing.T, path string, format data.Format) *infer.Result {
 
 // The reference circle is the chalk's edge in a reconstruction from all 360 views.
 func TestFitFindsTheChalkInTheLotusRoot(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
 	need.Data(t, "lotus", "sinogram.mat")
 	scan, err := data.Lotus(context.Background())
 	if err != nil {
@@ -61,6 +64,9 @@ func TestFitFindsTheChalkInTheLotusRoot(t *testing.T) {
 
 // The score is the challenge's: the correlation with its organisers' segmentation.
 func TestFitSegmentsADiscFromSixtyDegrees(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
 	result := fitFile(t, need.Data(t, "htc2022", "htc2022_ta_full.mat"), data.Format{Views: "0:121"})
 	if result.Host == nil || len(result.Inclusions) != 8 {
 		t.Fatalf("want a disc with 8 holes, got %v", result)

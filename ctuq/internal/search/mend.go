@@ -112,7 +112,7 @@ func (s *searcher) split(f *model.Fit) *model.Fit {
 // smooth tries a faint region without its bays and tendrils. Its contour followed the streaks
 // of stronger ones, and no small step leads back from those.
 func (s *searcher) smooth(f *model.Fit) *model.Fit {
-	const faint, ragged, share = 0.5, 1.04, 0.2 // of the common attenuation, of a circle's perimeter, and of the radius
+	const faint, ragged, share = 0.2, 1.04, 0.2 // of the common attenuation, of a circle's perimeter, and of the radius
 	var changes []change
 	for i := range f.Regions {
 		r := &f.Regions[i]

@@ -176,13 +176,28 @@ func TestSmooth(t *testing.T) {
 		radii[i] = 12 + 2.5*math.Cos(12*2*math.Pi*float64(i)/120)
 	}
 	// Only the faint disc is new to the readings.
-	y := s.project(f, oval(0, 0, 12, 12), solid/5)
+	y := s.project(f, oval(0, 0, 12, 12), solid/8)
 	for i := range y {
 		s.Scan.Data[i] += y[i]
 	}
-	ragged := f.Replaced(nil, model.NewRegion(shape.Polar(shape.Point{}, radii), solid/5, 1))
+	ragged := f.Replaced(nil, model.NewRegion(shape.Polar(shape.Point{}, radii), solid/8, 1))
 	f = s.smooth(s.run(s.level(1).Data, ragged, f.Noise, model.Effort{}))
 	if got := f.Regions[1].Outline.Perimeter(); math.Abs(got/(24*math.Pi)-1) > 0.05 {
 		t.Errorf("the perimeter is %g, want the circle's:\n%v", got, s.Trace)
 	}
+}
+
+func TestReveal(t *testing.T) {
+	s, f := begin(t, tomo.Radon{}, nil)
+	lesion := oval(5, 0, 12, 9)
+	for i, v := range s.project(f, lesion, solid/12) {
+		s.Scan.Data[i] += v
+	}
+	f = s.run(s.level(1).Data, f.Model, f.Noise, model.Effort{Rounds: 2})
+	f = s.refined(f.Weigh(f.LearnNoise()), model.Effort{})
+	revealed := s.reveal(f, s.residualEdges(f))
+	if f.Noise.IsWhite() || revealed == nil || !revealed.Noise.IsWhite() {
+		t.Fatalf("the lesion should pass for texture until it is revealed:\n%v", s.Trace)
+	}
+	expect(t, s, s.drop(revealed), []shape.Polygon{lesion})
 }

@@ -32,20 +32,22 @@ func (s *searcher) doubted(f *model.Fit, c claim) float64 {
 	if f.Noise.IsWhite() {
 		return c.gain - c.price
 	}
-	// The noise knows the texture of the common material. A denser one has as much more.
-	scale := max(c.around/f.Common, 1)
-	logOdds := c.gain - c.price
+	// The noise knows the texture of the common material. A denser one has as much more, and a
+	// lighter one, or air, is still crossed by its streaks.
+	local := max(c.around, f.Common/2)
+	denser := max(local/f.Common, 1)
+	logOdds, temper := c.gain-c.price, s.TextureTemper*denser*denser
 	if c.sliver(f.Data.Bin) {
-		scale *= s.Sliver
-	} else if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*scale*f.Common {
+		temper *= s.Sliver
+	} else if c.radius > s.Body*f.Data.Bin && math.Abs(c.contrast) > 2*s.TextureShare*local {
 		logOdds = c.gain + s.TextureTemper*s.TextureMargin/2 // it is no texture, however dear its shape
 	}
 	if logOdds > 0 {
-		logOdds /= s.TextureTemper * scale * scale
+		logOdds /= temper
 	}
 	// The odds fall steeply as the contrast sinks into the texture.
 	const steepness = 20
-	texture := max(c.around/f.Common, 1) * min(s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*f.Common)
+	texture := min(denser*s.TextureTimes*f.Noise.Texture/f.Data.Bin, s.TextureShare*local)
 	return min(logOdds-s.TextureMargin, steepness*math.Log(math.Abs(c.contrast)/texture))
 }
 

@@ -50,11 +50,11 @@ type Settings struct {
 
 	// Texture is not Gaussian: it has features of its own. Where there is any, a region's log odds
 	// are divided by TextureTemper and must pass TextureMargin. Its contrast must be TextureTimes
-	// the texture's, or TextureShare of the object's own attenuation, which no texture reaches.
+	// the texture's, or TextureShare of the attenuation around it, which no texture reaches.
 	TextureTemper, TextureMargin, TextureTimes, TextureShare float64
 	// Textured is how many times the noise the residuals are, once finer bins would show only more texture.
 	Textured float64
-	// Sliver is how many times more a sliver must stand out. The error of any edge that is not sharp looks like one.
+	// Sliver is how many times more evidence a sliver needs. The error of any edge that is not sharp looks like one.
 	Sliver float64
 	// Revealed is how many regions may stand for all of a texture. More could follow any.
 	Revealed int
@@ -69,5 +69,5 @@ var Defaults = Settings{
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
 	Same: 0.01, AsGood: 1.5,
-	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 2.5, Revealed: 8, Body: 5,
+	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 6, Revealed: 8, Body: 5,
 }

@@ -103,7 +103,9 @@ func (s *searcher) weeded(f *model.Fit) *model.Model {
 	for i, r := range g.Regions {
 		_, square := probe.Match(r.Outline)
 		z, around := math.Abs(r.Contrast)*math.Sqrt(square), g.Level(i)-r.Contrast
-		odds := s.doubted(g, claimOf(z*z/2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), &r, around))
+		c := claimOf(z*z/2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), &r, around)
+		c.contrast = s.hoped(f, c.contrast, c.radius)
+		odds := s.doubted(g, c)
 		if around <= 0 && r.Contrast < 0 || i > 0 && !(odds > s.Doubtful) {
 			s.tracef("weed", &r, "stands, as its log odds are about %.1f", odds)
 			gone = append(gone, i)
