@@ -34,7 +34,9 @@ func (r *Result) notef(format string, args ...any) {
 }
 
 func (r *report) note(result *Result) {
-	if n := r.spikes + r.Data.Strays; n > 0 {
+	if n := r.spikes + r.Data.Strays; n == 1 {
+		result.notef("a reading that stands far from its neighbours was left out")
+	} else if n > 0 {
 		result.notef("%d readings that stand far from their neighbours were left out", n)
 	}
 	if axis := r.scan.Axis.Or(float64(r.scan.Bins-1)/2) + r.Instrument.Axis(); r.axisEstimated {
@@ -70,7 +72,7 @@ const (
 	// A fit is poor whose residuals are so many times the detector's noise, and this share of the largest reading.
 	poorTimes, poorShare = 3, 0.025
 	// An object has moved if its views lie so many bins from their places, and that explains this share of the residuals.
-	movedBins, movedShare = 0.1, 0.14
+	movedBins, movedShare = 0.1, 0.08
 )
 
 func (r *report) reviewResiduals(result *Result) {

@@ -20,9 +20,11 @@ import (
 )
 
 const (
-	// drawsPerESS is how many draws give the ESS asked for at the worst of a few hundred
-	// points, and an R-hat under 1.01 there. minDraws is the fewest in a chain.
-	drawsPerESS, minDraws = 1.6, 100
+	// drawsPerESS is how many draws give the ESS asked for at the worst of a hundred points, and
+	// an R-hat under 1.01 there. The worst of the points of over manyKnots needs moreDraws.
+	drawsPerESS, moreDraws, manyKnots = 1.6, 2.0, 150
+	// minDraws is the fewest in a chain.
+	minDraws = 100
 	// keptValues bounds the numbers that a result's draws hold: 160 MB. Past it they are
 	// thinned, after the bands and the diagnostics have seen them all.
 	keptValues = 2e7
@@ -51,7 +53,13 @@ type drawn struct {
 
 // sample draws the boundaries, and summarises the draws.
 func (r *report) sample(ctx context.Context) (*Result, error) {
-	draws := max(int(drawsPerESS*float64(r.options.ESS)/posterior.Chains), minDraws)
+	each, knots := drawsPerESS, 0
+	for _, region := range r.Regions {
+		if knots += region.Knots(); knots > manyKnots {
+			each = moreDraws
+		}
+	}
+	draws := max(int(each*float64(r.options.ESS)/posterior.Chains), minDraws)
 	s, err := posterior.New(r.Fit, draws, r.options.Seed)
 	if err != nil {
 		return nil, err

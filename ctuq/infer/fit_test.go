@@ -127,7 +127,7 @@ func TestFitSeesThroughARealDetector(t *testing.T) {
 			t.Errorf("%v: %v", b, s)
 		}
 	}
-	for _, phrase := range []string{"beam hardens", "air reads 0.03", "empty holes", "far from their neighbours", "NaN"} {
+	for _, phrase := range []string{"beam hardens", "air reads 0.03", "empty holes", "stands far from", "NaN"} {
 		if !strings.Contains(result.String(), phrase) {
 			t.Errorf("no word of %q in %v", phrase, result)
 		}
