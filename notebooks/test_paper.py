@@ -64,7 +64,7 @@ def test_stage_one():
     book.says("well below the paper's largest", book.numbers(r"largest #\.$") < 0.011 / 2)
     book.says("at about 0.1", within(book.table("star centre")[0], 0.08, 0.125))
     book.says("The warning comes from the region's neck", "narrows to a neck" in book.printed)
-    book.says("takes the gap for a small pore", abs(book.numbers(r"^2 +0 +# ±")) < 0.02)
+    book.says("The default fit, above, parts the pair", "3 inclusions." in book.printed)
 
 
 def test_one_inclusion():

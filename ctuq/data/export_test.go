@@ -32,7 +32,7 @@ func TestAnyShapeIsStoredWhole(t *testing.T) {
 	if err := SaveDraws(draws, want); err != nil {
 		t.Fatal(err)
 	}
-	options := []cmp.Option{cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{})}
+	options := []cmp.Option{cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{}, infer.Result{})}
 	got, err := LoadResult(result, draws)
 	if diff := cmp.Diff(want, got, options...); diff != "" {
 		t.Error(err, diff)

@@ -54,7 +54,7 @@ func TestStoredResultIsRead(t *testing.T) {
 	}
 	want := sampleResult()
 	want.Complete()
-	if diff := cmp.Diff(want, got, cmpopts.EquateNaNs(), cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{})); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.EquateNaNs(), cmpopts.EquateEmpty(), cmp.AllowUnexported(param.Value{}, infer.Result{})); diff != "" {
 		t.Error(diff)
 	}
 }

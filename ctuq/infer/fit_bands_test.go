@@ -245,3 +245,15 @@ func TestAxisDriftLeavesTheDiagnostics(t *testing.T) {
 		t.Errorf("got %v with an R-hat of %g", e, b.RHat)
 	}
 }
+
+func TestFitPartsGrainsHalfABinApart(t *testing.T) {
+	skipIfShort(t)
+	for seed := range uint64(3) {
+		truth := sure(shape.Compose(1, 0.1, ellipse(-0.21, 0.2, 0.2, 0.25, 0, 1), ellipse(0.2, 0.2, 0.2, 0.17, 0, 1)))
+		truth.Seed = seed
+		result := fitOf(t, sure(tomo.Radon{}.Scan(truth, 0.01)), brisk)
+		if len(result.Inclusions) != 2 || !holds(result.Inclusions[0].Area, math.Pi*0.05) || !holds(result.Inclusions[1].Area, math.Pi*0.034) {
+			t.Errorf("seed %d: want two ellipses, got %v", seed, result)
+		}
+	}
+}

@@ -138,7 +138,10 @@ func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
 			made.remove, made.add = append(made.remove, c.remove...), append(made.add, c.add...)
 			continue
 		}
-		part, all := f.Part(c.remove), []int{0, 1}[:len(c.remove)]
+		part, all := f.Part(c.remove), make([]int, len(c.remove))
+		for i := range all {
+			all[i] = i
+		}
 		effort := model.Effort{Rounds: 4, Tolerance: roughly, Tied: s.Tied}
 		after, err := model.Refine(s.ctx, f.Data, part.Replaced(all, c.add...), f.Noise, effort)
 		effort.Rounds = 0

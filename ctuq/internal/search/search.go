@@ -103,7 +103,7 @@ func (s *searcher) improve(f *model.Fit) *model.Fit {
 	}
 	for round := 0; round < s.Rounds && s.err == nil; round++ {
 		before := f
-		for _, move := range []func(*model.Fit) *model.Fit{s.equip, s.drop, s.untangle, s.unstep, s.smooth, s.merge, s.split, s.wall, s.retrace, s.add} {
+		for _, move := range []func(*model.Fit) *model.Fit{s.equip, s.drop, s.untangle, s.unstep, s.smooth, s.merge, s.split, s.part, s.wall, s.retrace, s.add} {
 			if s.err == nil {
 				f = move(f)
 			}

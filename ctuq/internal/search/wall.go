@@ -113,3 +113,62 @@ func between(from, to shape.Point, width float64) shape.Polygon {
 		Y: []float64{from.Y - dy - dx/2, to.Y + dy - dx/2, to.Y + dy + dx/2, from.Y - dy + dx/2},
 	}
 }
+
+// part tries to cut a region across the narrowest neck between two notches. Grains that all
+// but touch are traced as one, and the gap between them as a pore in the neck. Notches that all
+// but meet need not face each other. In texture the evidence could not tell so thin a gap.
+func (s *searcher) part(f *model.Fit) *model.Fit {
+	if !explained(f) {
+		return f
+	}
+	var changes []change
+	width := s.Touching * f.Data.Bin
+	for i := range f.Regions {
+		r := &f.Regions[i]
+		if r.Radius() < s.Body*f.Data.Bin || s.wasTried("part", *r) {
+			continue
+		}
+		var neck shape.Polygon
+		ends, narrowest := notches(r.Outline, width), r.Radius()
+		for a, from := range ends {
+			for _, to := range ends[:a] {
+				if length := from.Distance(to); length > 0 && length < narrowest && (length < width || spans(r.Outline, from, to) && faces(r.Outline, from, to)) {
+					neck, narrowest = between(from, to, width/2), length
+				}
+			}
+		}
+		if neck.X == nil {
+			continue
+		}
+		pair := &model.Model{Regions: []model.Region{*r, model.NewRegion(neck, -r.Contrast, f.Data.Bin/4)}}
+		c := change{remove: []int{i}, add: redrawn(pair, []int{0, 1}, f.Data.Bin, f.Data.Bin/4, asItIs)}
+		for j, other := range f.Regions {
+			if other.Parent == i && other.Radius() < width && other.Outline.Near(neck, width) {
+				c.remove = append(c.remove, j)
+			}
+		}
+		if len(c.add) > 1 {
+			changes = append(changes, c)
+		}
+	}
+	if changes == nil {
+		return f
+	}
+	// A gap that is missing colours the noise a little, which would hide it.
+	plain := s.run(f.Data, f.Model, noise.White(f.Data.Sinogram, f.RMS()), model.Effort{})
+	if f.Noise.IsWhite() || plain == nil {
+		plain = f
+	}
+	if cut := s.try(plain, "part", changes); cut != plain {
+		return cut
+	}
+	return f
+}
+
+// faces reports whether two notches point at each other, as those of two grains do and those
+// of a cross do not: the line through them leaves the outline at both ends, and stays out.
+func faces(outline shape.Polygon, from, to shape.Point) bool {
+	return !slices.ContainsFunc([]float64{-0.5, 1.5}, func(share float64) bool {
+		return outline.Contains(shape.Point{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)})
+	})
+}
