@@ -5,14 +5,14 @@ import time
 import numpy as np
 from harness import Bench
 from report import duration, number, table, times
-from scenes import FOAMS, LARGEST_FOAM
+from scenes import FOAMS
 from scoring import Tally, rms, traced
 from tracing import back_project
 
 
 def measure(bench: Bench) -> str:
     rows, path = [], bench.folder / "foam.npy"
-    for scene in [*FOAMS.values(), LARGEST_FOAM][: bench.budget(len(FOAMS) + 1)]:
+    for scene in list(FOAMS.values())[: bench.budget(len(FOAMS))]:
         scan, tally = scene.simulate(0), Tally()
         np.save(path, scan.readings)
         cost, result = bench.fit(path, *scene.geometry.flags, repeats=1)

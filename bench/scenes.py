@@ -98,9 +98,6 @@ FOAMS = {
     "foam-600": Scene("600 pores, 900 × 2,048", p.foam(600, 0.003, 0.025, 0.005), LARGE, Ideal(0.005), scans=1),
 }
 
-# It takes minutes, so only the benchmark fits it.
-LARGEST_FOAM = Scene("6,000 pores, 900 × 2,048", p.foam(6000, 0.002, 0.006, 0.003), LARGE, Ideal(0.002), scans=1)
-
 PRESENCE = {
     "faint": Scene("25 pores, many too small to see", p.foam(25, 0.0025, 0.02, 0.04), instrument=Ideal(0.02), scans=20),
     "solid": Scene("No pores", p.foam(0, 1, 1, 0), instrument=Ideal(0.02), scans=20),

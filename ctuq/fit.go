@@ -15,6 +15,7 @@ type (
 	Boundary = infer.Boundary
 	// A Draw is one object that the scan could be of, for a statement whose probability is asked.
 	//
+	//	fit := Fit(ctx, Radon{}.Scan(Phantom(Scene{Seed: 1}), 0.01))
 	//	fit.Probability(func(d Draw) bool { return d.Inclusions[0].Diameter > 0.5 })
 	Draw = infer.Draw
 	// A Feature is a boundary as one Draw has it, with its measures.

@@ -9,8 +9,8 @@ type (
 	// A Scene describes a random [Phantom] on the unit disc. The zero value is the
 	// paper's: one smooth inclusion of attenuation 1 in a disc of 0.1.
 	//
-	//	Scene{Inclusions: 3, Gamma: 2, Texture: 0.1, Seed: 1}
-	//	Scene{Inclusions: 3, Free: true, Cores: []float64{0.4}}
+	//	Phantom(Scene{Inclusions: 3, Gamma: 2, Texture: 0.1, Seed: 1})
+	//	Phantom(Scene{Inclusions: 3, Free: true, Cores: []float64{0.4}})
 	Scene = shape.Scene
 
 	// An Object is a known attenuation field: a disc with inclusions. [Phantom],

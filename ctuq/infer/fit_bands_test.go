@@ -257,3 +257,20 @@ func TestFitPartsGrainsHalfABinApart(t *testing.T) {
 		}
 	}
 }
+
+// A circle and a square are simpler than their union, but a keyway has no neck.
+func TestFitLeavesAKeywayOnItsBore(t *testing.T) {
+	skipIfShort(t)
+	bore := shape.Polygon{X: []float64{0.33, 0.33}, Y: []float64{-0.06, 0.06}}
+	for i, start := 0, math.Asin(0.06/0.25); i <= 200; i++ {
+		sin, cos := math.Sincos(start + (2*math.Pi-2*start)*float64(i)/200)
+		bore.X, bore.Y = append(bore.X, 0.25*cos), append(bore.Y, 0.25*sin)
+	}
+	for seed := range uint64(3) {
+		truth := sure(shape.Compose(1, 0.1, shape.Inclusion{Outline: bore, Attenuation: 1}))
+		truth.Seed = seed
+		if result := fitOf(t, sure(tomo.Radon{Bins: 256}.Scan(truth, 0.03)), brisk); len(result.Inclusions) != 1 {
+			t.Errorf("seed %d: want one boundary, got %v", seed, result)
+		}
+	}
+}

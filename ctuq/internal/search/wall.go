@@ -147,7 +147,8 @@ func (s *searcher) part(f *model.Fit) *model.Fit {
 				c.remove = append(c.remove, j)
 			}
 		}
-		if len(c.add) > 1 {
+		// A neck is narrower than the radius of either piece. A keyway is no grain.
+		if len(c.add) > 1 && !slices.ContainsFunc(c.add, func(piece model.Region) bool { return piece.Contrast*r.Contrast > 0 && piece.Radius() < narrowest }) {
 			changes = append(changes, c)
 		}
 	}
