@@ -79,8 +79,8 @@ type Boundary struct {
 	Lower, Upper []float64 // the pointwise band: each ray's HPD interval
 	Inner, Outer []float64 // the simultaneous band, which holds whole curves
 
-	ESS  float64 // the smallest bulk effective sample size over the rays
-	RHat float64 // the largest R-hat over the rays
+	ESS  float64 // the smallest bulk effective sample size over the outline and the estimates
+	RHat float64 // the largest R-hat over the same
 
 	Area, Perimeter      Estimate
 	CentroidX, CentroidY Estimate
