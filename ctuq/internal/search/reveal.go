@@ -17,7 +17,8 @@ func (s *searcher) reveal(f *model.Fit, edges []edge) *model.Fit {
 	excess := func(g *model.Fit) float64 {
 		return (g.RMS()*g.RMS() - f.Noise.SD*f.Noise.SD) * float64(len(f.Residuals))
 	}
-	edges = slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return math.Abs(e.outline.Area()) < math.Pi*math.Pow(s.Body*f.Data.Bin, 2) })
+	least := s.Body * f.Data.Bin
+	edges = slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return math.Abs(e.outline.Area()) < math.Pi*least*least })
 	if f.Noise.IsWhite() || f.Porous || len(edges) == 0 || !(excess(f) > 0) {
 		return nil
 	}
