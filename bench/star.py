@@ -1,6 +1,6 @@
 """The posterior of one star, as the peers sample it.
 
-The centre is fixed, and log r is a Fourier series with the prior that `ctuq fit` gives it.
+The centre is fixed, and log r is a Fourier series with a Matérn prior of the amplitude that `ctuq fit` found.
 """
 
 from dataclasses import dataclass
