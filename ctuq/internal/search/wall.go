@@ -101,8 +101,13 @@ func notches(outline shape.Polygon, scale float64) (places []shape.Point) {
 // spans reports whether the line between two places on an outline runs inside it.
 func spans(outline shape.Polygon, from, to shape.Point) bool {
 	return !slices.ContainsFunc([]float64{0.2, 0.4, 0.6, 0.8}, func(share float64) bool {
-		return !outline.Contains(shape.Point{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)})
+		return !outline.Contains(partWay(from, to, share))
 	})
+}
+
+// partWay returns the point at a share of the way from one place to another.
+func partWay(from, to shape.Point, share float64) shape.Point {
+	return shape.Point{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)}
 }
 
 // between returns a strip of the given width that reaches as far beyond two places.
@@ -156,9 +161,9 @@ func (s *searcher) part(f *model.Fit) *model.Fit {
 		return f
 	}
 	// A gap that is missing colours the noise a little, which would hide it.
-	plain := s.run(f.Data, f.Model, noise.White(f.Data.Sinogram, f.RMS()), model.Effort{})
-	if f.Noise.IsWhite() || plain == nil {
-		plain = f
+	plain := f
+	if !f.Noise.IsWhite() {
+		plain = cmp.Or(s.run(f.Data, f.Model, noise.White(f.Data.Sinogram, f.RMS()), model.Effort{}), f)
 	}
 	if cut := s.try(plain, "part", changes); cut != plain {
 		return cut
@@ -170,6 +175,6 @@ func (s *searcher) part(f *model.Fit) *model.Fit {
 // of a cross do not: the line through them leaves the outline at both ends, and stays out.
 func faces(outline shape.Polygon, from, to shape.Point) bool {
 	return !slices.ContainsFunc([]float64{-0.5, 1.5}, func(share float64) bool {
-		return outline.Contains(shape.Point{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)})
+		return outline.Contains(partWay(from, to, share))
 	})
 }
