@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/shape"
 )
 
@@ -60,16 +61,19 @@ func shadowOf(d *model.Data, view int, threshold float64) (shadow, bool) {
 	return shadow{view, from, to}, left && right && from < to
 }
 
-// hull returns the convex hull of an object in air. It fits the support function h(φ), the distance to the tangent with the
-// normal φ, to the shadows' edges. Of the curves that fit it takes the roundest,
-// which completes the outline where no view grazes it.
-func hull(d *model.Data, shadows []shadow) (shape.Polygon, bool) {
-	const modes, vertices, stiffness = 8, 256, 0.1
+// A support is a convex outline, as the harmonics of h(φ), the distance to its tangent with the normal φ.
+type support [harmonics]float64
+
+const harmonics = 17 // the mean, and eight pairs
+
+// hull returns the convex hull of an object in air, from the shadows' edges. Of the curves
+// that fit it takes the roundest, which completes the outline where no view grazes it.
+func hull(d *model.Data, shadows []shadow) (support, bool) {
+	const n, stiffness = harmonics, 0.1
 	if len(shadows) < max(d.Views*3/4, 2) {
-		return shape.Polygon{}, false
+		return support{}, false
 	}
 	r := d.Radon
-	const n = 2*modes + 1
 	a, b := mat.NewDense(2*len(shadows)+n, n, nil), mat.NewVecDense(2*len(shadows)+n, nil)
 	axis := r.Axis.Or(float64(d.Bins-1) / 2)
 	for i, s := range shadows {
@@ -82,7 +86,7 @@ func hull(d *model.Data, shadows []shadow) (shape.Polygon, bool) {
 				}
 				phi, h = phi-slant, r.Fan.Source*math.Sin(slant)
 			}
-			a.SetRow(2*i+side, supportRow(n, phi+math.Pi*float64(side), false))
+			a.SetRow(2*i+side, supportRow(phi+math.Pi*float64(side), false))
 			b.SetVec(2*i+side, h*float64(1-2*side))
 		}
 	}
@@ -92,26 +96,31 @@ func hull(d *model.Data, shadows []shadow) (shape.Polygon, bool) {
 	}
 	var coef mat.VecDense
 	if coef.SolveVec(a, b) != nil {
-		return shape.Polygon{}, false
+		return support{}, false
 	}
+	h := support(coef.RawVector().Data)
+	return h, h.outline().Area() > 4*d.Bin*d.Bin
+}
+
+func (s support) outline() shape.Polygon {
+	const vertices = 256
 	p := shape.Polygon{X: make([]float64, vertices), Y: make([]float64, vertices)}
 	for i := range vertices {
 		phi := 2 * math.Pi * float64(i) / vertices
-		h := mat.Dot(mat.NewVecDense(n, supportRow(n, phi, false)), &coef)
-		slope := mat.Dot(mat.NewVecDense(n, supportRow(n, phi, true)), &coef)
+		h, slope := vec.Dot(supportRow(phi, false), s[:]), vec.Dot(supportRow(phi, true), s[:])
 		sin, cos := math.Sincos(phi)
 		p.X[i], p.Y[i] = h*cos-slope*sin, h*sin+slope*cos
 	}
-	return p, p.Area() > 4*d.Bin*d.Bin
+	return p
 }
 
-// supportRow returns the first n harmonics at φ, or their derivatives.
-func supportRow(n int, phi float64, derivative bool) []float64 {
-	row := make([]float64, n)
+// supportRow returns the harmonics at φ, or their derivatives.
+func supportRow(phi float64, derivative bool) []float64 {
+	row := make([]float64, harmonics)
 	if !derivative {
 		row[0] = 1
 	}
-	for j := 1; j < n; j += 2 {
+	for j := 1; j < harmonics; j += 2 {
 		k := float64(j+1) / 2
 		sin, cos := math.Sincos(k * phi)
 		if row[j], row[j+1] = cos, sin; derivative {
@@ -119,26 +128,4 @@ func supportRow(n int, phi float64, derivative bool) []float64 {
 		}
 	}
 	return row
-}
-
-// envelope returns a and b in y = air + a·L + b·L², for the rays that pass through a length L
-// of one material and meet no hole. No reading lies above that curve, so it is their upper envelope.
-func envelope(d *model.Data, path []float64, air float64) (a, b float64) {
-	const narrowest, shrink = 0.005, 0.8 // of the band under the curve in which readings count
-	for reach := 1.0; reach > narrowest; reach *= shrink {
-		var s2, s3, s4, t1, t2 float64
-		for i, l := range path {
-			y, w := d.Y[i]-air, 1.0
-			if below := (l*(a+b*l) - y) / (reach + 3*d.Roughness); below > 0 {
-				w = math.Exp(-below * below)
-			} else if below < -1 {
-				w = -below
-			}
-			if !d.Masked[i] {
-				s2, s3, s4, t1, t2 = s2+w*l*l, s3+w*l*l*l, s4+w*l*l*l*l, t1+w*l*y, t2+w*l*l*y
-			}
-		}
-		a, b = (t1*s4-t2*s3)/(s2*s4-s3*s3), (t2*s2-t1*s3)/(s2*s4-s3*s3)
-	}
-	return a, b
 }

@@ -70,9 +70,6 @@ func (im *imager) backProject(x []float64) {
 type recipe struct {
 	iterations int
 	smoothing  float64 // the weight of total variation, in shares of the contrast
-	// push drives the pixels toward one bound or the other, as the iterations go on, in shares of the smoothing.
-	push float64
-	warm bool // the image begins from the present regions
 }
 
 // bounds hold each pixel between low and high, and at zero where it is not free.
@@ -93,18 +90,9 @@ func (im *imager) solve(ctx context.Context, x []float64, b bounds, r recipe) {
 		vec.Axpy(ahead, -im.step, gradient)
 
 		progress := float64(k) / float64(r.iterations)
-		contrast, grain := b.high-b.low, 0.0
-		if r.push == 0 {
-			contrast, grain = typical(ahead), im.grain
-		}
 		// Strong smoothing at first carries the image quickly across what no view sees.
-		const first, pushFrom, mostMomentum = 4, 0.4, 0.95
-		lambda := max(r.smoothing*contrast*math.Pow(first, 1-min(2*progress, 1)), grain/2)
-		if push := r.push * lambda / contrast * (progress - pushFrom); push > 0 {
-			for i, v := range ahead {
-				ahead[i] += push * (v - (b.low+b.high)/2)
-			}
-		}
+		const first, mostMomentum = 4, 0.95
+		lambda := max(r.smoothing*typical(ahead)*math.Pow(first, 1-min(2*progress, 1)), im.grain/2)
 		copy(last, x)
 		tv.denoise(x, ahead, lambda, b)
 		momentum := min(float64(k)/float64(k+3), mostMomentum)

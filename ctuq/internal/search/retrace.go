@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,24 +17,13 @@ func explained(f *model.Fit) bool {
 	return f.Noise.IsWhite() || f.RMS() < excess*f.Noise.SD
 }
 
-// retrace makes new images where the views are few and the fit is not yet good, until one stands.
+// retrace makes a second image where the views are few and the fit is not yet good. Holes have had theirs.
 func (s *searcher) retrace(f *model.Fit) *model.Fit {
-	for s.sparse(f.Data) && !explained(f) && s.recipes+1 < len(holeRecipes) && s.err == nil {
-		var m *model.Model
-		if s.recipes++; f.Porous {
-			m = s.holes(f, holeRecipes[s.recipes])
-		} else {
-			m, s.recipes = s.reimaged(f, recipe{iterations: s.iterations(f.Data), smoothing: 0.008}), len(holeRecipes)
-		}
-		rival := s.settle(f.Data, m)
-		if next := s.better("retrace", f, rival); next != f {
-			return next
-		}
-		if rival != nil && difference(f.Model, rival.Model, f.Data) < s.Same {
-			s.recipes = len(holeRecipes) // two images agree
-		}
+	if !s.sparse(f.Data) || explained(f) || f.Porous || s.retraced {
+		return f
 	}
-	return f
+	s.retraced = true
+	return s.better("retrace", f, s.settle(f.Data, s.reimaged(f, recipe{iterations: s.iterations(f.Data), smoothing: 0.008})))
 }
 
 // difference returns the share of one model's mass that lies elsewhere in another.
@@ -81,11 +71,22 @@ func (s *searcher) better(move string, incumbent, rival *model.Fit) *model.Fit {
 // fit about as well. Misfit that is not noise makes the evidence too sure to go by.
 func (s *searcher) rivalsOf(best *model.Fit) (rivals []*model.Model) {
 	excess := func(f *model.Fit) float64 { return f.RMS()*f.RMS() - best.Noise.SD*best.Noise.SD }
+	const most = 5
+	add := func(rival *model.Model) {
+		same := func(m *model.Model) bool { return difference(m, rival, best.Data) <= s.Same }
+		if len(rivals) < most && !same(best.Model) && !slices.ContainsFunc(rivals, same) {
+			rivals = append(rivals, rival)
+		}
+	}
 	for _, f := range s.rivals {
-		differs := func(m *model.Model) bool { return difference(m, f.Model, f.Data) > s.Same }
-		if s.narrow(f.Data) && !explained(best) && excess(f) < s.AsGood*excess(best) && differs(best.Model) &&
-			!slices.ContainsFunc(rivals, func(m *model.Model) bool { return !differs(m) }) {
-			rivals = append(rivals, f.Model)
+		if s.narrow(f.Data) && !explained(best) && excess(f) < s.AsGood*excess(best) {
+			add(f.Model)
+		}
+	}
+	slices.SortStableFunc(s.sketches, func(a, b sketch) int { return cmp.Compare(a.crooked, b.crooked) })
+	for _, k := range s.sketches {
+		if best.Porous && k.crooked < s.AsStraight*s.sketches[0].crooked {
+			add(k.Model)
 		}
 	}
 	return rivals

@@ -52,7 +52,8 @@ type searcher struct {
 	background background
 	tried      []attempt
 	rivals     []*model.Fit
-	recipes    int     // how many have been used
+	sketches   []sketch
+	retraced   bool    // a second image has been made, or is not worth making
 	inspected  float64 // the size of the residuals when the instrument was last looked at
 	sorted     bool    // the regions have been sorted into materials since they last changed
 	sharp      bool    // the search has moved on to finer bins
@@ -128,7 +129,7 @@ func (s *searcher) sharpen(f *model.Fit, d *model.Data) *model.Fit {
 		return nil
 	}
 	m := f.Clone()
-	m.Instrument, s.recipes, s.sharp = m.Instrument.Rebinned(), len(holeRecipes), true
+	m.Instrument, s.retraced, s.sharp = m.Instrument.Rebinned(), true, true
 	s.tracef("sharpen", nil, "to %d views of %d bins", d.Views, d.Bins)
 	if f = s.evaluate(d, m); s.err != nil {
 		return nil

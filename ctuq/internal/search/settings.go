@@ -24,6 +24,9 @@ type Settings struct {
 	// Pixels is the side of an image made by total variation, whose time grows as its square.
 	// Over a narrow arc it takes ten times the iterations, and has NarrowPixels.
 	Pixels, NarrowPixels int
+	// An image of empty holes has HolePixels, so that a wall of a thirtieth of the host is four wide. Its
+	// readings are pooled into Beams, whose square sets its time and memory. Pixels and curves take at most Turns.
+	HolePixels, Beams, Turns int
 
 	// Clear is how many times its grain the object must be in a first image, which is smoothed until it is.
 	Clear float64
@@ -46,7 +49,8 @@ type Settings struct {
 
 	// Two explanations are one if less than the share Same of the mass lies elsewhere. Another
 	// is a rival if the variance that it leaves beyond the noise is within AsGood times the best's.
-	Same, AsGood float64
+	// So is an image of holes that is within AsStraight times as crooked as the least.
+	Same, AsGood, AsStraight float64
 
 	// Texture is not Gaussian: it has features of its own. Where there is any, a region's log odds
 	// are divided by TextureTemper and must pass TextureMargin. Its contrast must be TextureTimes
@@ -66,8 +70,9 @@ type Settings struct {
 var Defaults = Settings{
 	MostRegions: 8000, MostHolding: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
 	FirstBins: 320, BinsPerView: 4, DenseViews: 0.4, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
+	HolePixels: 116, Beams: 2600, Turns: 4,
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
-	Same: 0.01, AsGood: 1.5,
+	Same: 0.01, AsGood: 1.5, AsStraight: 1.05,
 	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 6, Revealed: 8, Body: 5,
 }

@@ -36,16 +36,19 @@ func (s *searcher) start(d *model.Data) *model.Fit {
 	}
 	var best *model.Fit
 	if s.narrow(d) {
-		best = s.settle(d, s.holes(blank, holeRecipes[0]))
+		best = s.holes(blank)
 	}
-	if best != nil && best.RMS() < blank.RMS()/explainedByHoles {
+	if best != nil && explains(best, blank) {
 		return best
 	}
 	return s.better("image", best, s.settle(d, s.reimaged(blank, recipe{iterations: s.iterations(d), smoothing: 0.02})))
 }
 
-// explainedByHoles is how many times smaller than the readings the residuals are, once no other start is worth its time.
-const explainedByHoles = 30
+// explains reports whether a fit leaves so little of the readings that no other start is worth its time.
+func explains(f, blank *model.Fit) bool {
+	const times = 30
+	return f.RMS() < blank.RMS()/times
+}
 
 func (s *searcher) iterations(d *model.Data) int {
 	const wide, narrow = 60, 150 // an unseen wedge fills slowly
@@ -143,11 +146,8 @@ func (s *searcher) solve(f *model.Fit, image *shape.Raster, y []float64, b bound
 	}
 }
 
-func (s *searcher) canvas(d *model.Data, radius float64) *shape.Raster {
-	pixels := s.Pixels
-	if s.narrow(d) {
-		pixels = s.NarrowPixels
-	}
+// canvas returns an image of at most so many pixels a side, and none finer than a bin.
+func canvas(d *model.Data, radius float64, pixels int) *shape.Raster {
 	return shape.NewRaster(max(min(int(2*radius/d.Bin), pixels), 8), radius)
 }
 
@@ -161,7 +161,11 @@ func (s *searcher) reimaged(f *model.Fit, r recipe) *model.Model {
 	case !f.Filled && !s.narrow(d):
 		radius = extent(d, f.Instrument.Offset)
 	}
-	image := s.canvas(d, radius)
+	pixels := s.Pixels
+	if s.narrow(d) {
+		pixels = s.NarrowPixels
+	}
+	image := canvas(d, radius, pixels)
 	y, b := f.Integrals(), bounds{free: within(image, shape.Ellipse(shape.Point{}, radius, radius, 0), 0), low: -f.Medium, high: math.Inf(1)}
 	if f.Filled {
 		vec.Axpy(y, -f.Medium, d.Field())
@@ -192,54 +196,4 @@ func (s *searcher) project(f *model.Fit, outline shape.Polygon, weight float64) 
 		projector.Add(path, outline, weight)
 	}
 	return path
-}
-
-// holeRecipes are tried in turn over a narrow arc. Weak smoothing keeps thin walls and thin
-// holes, but converges slowly; strong smoothing closes them.
-var holeRecipes = []recipe{
-	{300, 0.01, 2, false}, {900, 0.002, 4, false}, {300, 0.006, 4, true}, {300, 0.02, 2, false}, {900, 0.002, 2, true}, {600, 0.006, 2, false},
-}
-
-// holes returns the model of empty holes in one convex host, or nil if the shadows show no
-// such host. Over a narrow arc, knowing that each pixel is full or empty makes up for the views.
-func (s *searcher) holes(f *model.Fit, r recipe) *model.Model {
-	d, air := f.Data, s.background.model.Instrument.Offset
-	outline, found := hull(d, shadows(d, air))
-	if inside, _ := f.Inside.Get(); !found || f.Filled || f.Wide || inside > 0 {
-		return nil
-	}
-	m := s.background.model.Clone()
-	if f.Porous && r.warm && len(f.Regions) > 0 {
-		m, outline = f.Clone(), f.Regions[0].Outline
-		m.Regions = m.Regions[:1]
-	} else {
-		a, b := envelope(d, s.project(f, outline, 1), air)
-		if !(a > 0) {
-			return nil
-		}
-		m = m.Replaced(nil, model.NewRegion(outline, a, d.Bin))
-		// The host would bend to make up for holes that are still wrong.
-		m.Regions[0].Stiffen(d.Bin)
-		m.Instrument.Parts[model.Hardening], m.Porous, m.Range = []float64{b / (a * a), 0}, true, a
-	}
-	box, level := outline.Bounds(), m.Regions[0].Contrast
-	image := s.canvas(d, max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y))
-	// The image is the share of the host that is missing, negated.
-	y := s.project(f, outline, -1)
-	for i, reading := range d.Y {
-		y[i] += m.Instrument.Unharden(reading-m.Instrument.Offset) / level
-	}
-	if f.Porous && r.warm {
-		for _, hole := range f.Regions[1:] {
-			image.Add(hole.Outline, hole.Contrast/level)
-		}
-	}
-	s.solve(f, image, y, bounds{within(image, outline, 2), -1, 0}, r)
-	var edges []edge
-	for _, p := range smoothed(image, pixelGrain).Contours(-0.5) {
-		if area := p.Area(); math.Abs(area) > 4*image.Pixel()*image.Pixel() && math.Abs(area) < outline.Area() {
-			edges = append(edges, edge{p, math.Copysign(level, area)})
-		}
-	}
-	return m.Replaced(nil, s.regions(d, edges)...)
 }

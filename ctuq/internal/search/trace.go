@@ -75,9 +75,9 @@ func (s *Settings) edges(image *shape.Raster, smoothing, rim float64) (edges []e
 	return edges
 }
 
-// smoothed returns an image under a Gaussian whose standard deviation is so many pixels.
-func smoothed(image *shape.Raster, sd float64) *shape.Raster {
-	n, reach := image.N, int(math.Ceil(3*sd))
+// bell returns the taps of a Gaussian.
+func bell(sd float64) []float64 {
+	reach := int(math.Ceil(3 * sd))
 	taps, total := make([]float64, 2*reach+1), 0.0
 	for i := range taps {
 		taps[i] = math.Exp(-float64((i-reach)*(i-reach)) / (2 * sd * sd))
@@ -86,6 +86,13 @@ func smoothed(image *shape.Raster, sd float64) *shape.Raster {
 	for i := range taps {
 		taps[i] /= total
 	}
+	return taps
+}
+
+// smoothed returns an image under a Gaussian whose standard deviation is so many pixels.
+func smoothed(image *shape.Raster, sd float64) *shape.Raster {
+	taps := bell(sd)
+	n, reach := image.N, len(taps)/2
 	out, padded := shape.NewRaster(n, image.Radius), make([]float64, n+2*reach)
 	for row := range n {
 		clear(padded)

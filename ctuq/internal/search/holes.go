@@ -1,0 +1,156 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/noise"
+	"ctuq/ctuq/internal/vec"
+	"ctuq/ctuq/shape"
+)
+
+// holes returns the fit of empty holes in one convex host, or nil if the shadows show no such
+// host. Over a narrow arc, knowing that each pixel is full or empty makes up for the views.
+//
+// Pixels and curves take turns. Pixels can join and part holes. Curves follow the readings
+// more closely, and so tell the instrument, which the next images need.
+func (s *searcher) holes(blank *model.Fit) *model.Fit {
+	d := blank.Data
+	m, b := s.firstBrood(blank)
+	if b == nil {
+		return nil
+	}
+	var best *model.Fit
+	var own *shape.Raster
+	for turn := range s.Turns {
+		f := s.fitHoles(d, s.drilled(d, m, b.breed(s.ctx, own)))
+		if f == nil {
+			break
+		}
+		best = s.better("holes", best, f)
+		sketches := s.sketch(f, b.images)
+		// The first generation knew no instrument.
+		if s.sketches = append(s.sketches, sketches...); turn == 1 {
+			s.sketches = sketches
+		}
+		agreed := !slices.ContainsFunc(sketches, func(k sketch) bool { return difference(best.Model, k.Model, d) > s.Same })
+		if agreed || s.Hurry || !explains(best, blank) {
+			break
+		}
+		m, own = f.Model, b.follow(f)
+	}
+	if best == nil {
+		return nil
+	}
+	s.sorted, s.inspected = false, 0
+	return s.refined(best.Weigh(best.LearnNoise()), model.Effort{Rounds: 3, Tolerance: roughly, Listen: true})
+}
+
+// A sketch is the model of an image, which fits the readings as far as its pixels can tell.
+type sketch struct {
+	*model.Model
+	crooked float64
+}
+
+func (s *searcher) sketch(f *model.Fit, images []*shape.Raster) (sketches []sketch) {
+	for _, image := range images {
+		sketches = append(sketches, sketch{s.drilled(f.Data, f.Model, image), floats.Sum(crookedness(image).Values)})
+	}
+	return sketches
+}
+
+// firstBrood returns the model of the host alone, and a brood for the holes in it.
+func (s *searcher) firstBrood(blank *model.Fit) (*model.Model, *brood) {
+	if inside, _ := blank.Inside.Get(); blank.Filled || blank.Wide || inside > 0 {
+		return nil, nil
+	}
+	h, found := s.findHost(blank)
+	if !found {
+		return nil, nil
+	}
+	d, outline := blank.Data, h.outline()
+	m := s.background.model.Replaced(nil, model.NewRegion(outline, h.a, d.Bin))
+	// The host would bend to make up for holes that are still wrong.
+	m.Regions[0].Stiffen(d.Bin)
+	m.Instrument.Parts[model.Hardening], m.Porous, m.Range = []float64{h.b / (h.a * h.a), 0}, true, h.a
+	paths := make([]float64, len(d.Y))
+	for i, y := range d.Y {
+		paths[i] = m.Instrument.Unharden(y-h.air) / h.a
+	}
+	model.Bridge(paths, d.Masked)
+
+	box := outline.Bounds()
+	grid := canvas(d, max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y), s.HolePixels)
+	free := within(grid, outline, 1)
+	b, err := newBeams(d, shadows(d, h.air), grid, free, s.Beams)
+	if s.fail(err) {
+		return nil, nil
+	}
+	missing := s.project(blank, outline, 1)
+	floats.Sub(missing, paths)
+	a := newAnnealer(b, free, b.read(missing), s.doubts(blank, b, h, paths), b.noise(d.Roughness/h.a))
+	if a == nil {
+		return nil, nil
+	}
+	return m, newBrood(a, grid)
+}
+
+// follow returns the image of a fit's holes, and sets the readings to that image's and what the fit
+// leaves. Neither the instrument nor the pixels' own error is then in them, where the fit is right.
+func (b *brood) follow(f *model.Fit) *shape.Raster {
+	level, image := f.Regions[0].Contrast, shape.NewRaster(b.blend.N, b.blend.Radius)
+	for _, r := range f.Regions[1:] {
+		image.Add(r.Outline, -r.Contrast/level)
+	}
+	b.forward(b.readings, image.Values)
+	vec.Axpy(b.readings, -1/level, b.read(f.Unexplained()))
+	return image
+}
+
+// fitHoles fits holes that have just been traced. The noise is held to be white, since what no
+// view grazes has far to go, and only slow waves show it.
+func (s *searcher) fitHoles(d *model.Data, m *model.Model) *model.Fit {
+	if s.fail(s.ctx.Err()) {
+		return nil
+	}
+	m.Grade(d)
+	white := func(f *model.Fit) *noise.Model { return noise.White(d.Sinogram, max(f.RMS(), d.Roughness)) }
+	f := s.run(d, m, noise.White(d.Sinogram, d.Roughness), model.Effort{Rounds: 1, Rigid: true})
+	if f == nil {
+		return nil
+	}
+	if f = s.run(d, s.weeded(f), white(f), model.Effort{Rounds: 1, Tolerance: roughly}); f == nil {
+		return nil
+	}
+	for range 2 {
+		// Flaws are judged under the coloured noise, which does not take wrong holes for them.
+		if next := s.equipped(f.Weigh(f.LearnNoise()), model.Effort{Rigid: true}); next != nil {
+			f = cmp.Or(s.run(d, next, white(f), model.Effort{Rounds: 1, Rigid: true}), f)
+		}
+		f = s.untangle(f.Weigh(white(f)))
+		// The residuals are about to fall. Under noise as large as they are, the curves would lose their corners.
+		hoped := noise.White(d.Sinogram, math.Sqrt(d.Roughness*max(f.RMS(), d.Roughness)))
+		if f = s.run(d, f.Model, hoped, model.Effort{Rounds: 3, Tolerance: roughly}); f == nil {
+			return nil
+		}
+	}
+	return f
+}
+
+// drilled returns a model's host and instrument with the holes of an image.
+func (s *searcher) drilled(d *model.Data, m *model.Model, image *shape.Raster) *model.Model {
+	const grain, fewest = 0.4, 3 // pixels: of smoothing, and in a hole
+	m = m.Clone()
+	m.Regions = m.Regions[:1]
+	var edges []edge
+	for _, p := range smoothed(image, grain).Contours(0.5) {
+		if area := p.Area(); math.Abs(area) > fewest*image.Pixel()*image.Pixel() {
+			edges = append(edges, edge{p, -math.Copysign(m.Regions[0].Contrast, area)})
+		}
+	}
+	return m.Replaced(nil, s.regions(d, edges)...)
+}
