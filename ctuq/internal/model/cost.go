@@ -61,7 +61,7 @@ func (e *Evaluator) whiten(b batch, x []float64) {
 		}
 		for i, outline := range e.outlines {
 			if e.class(i) == class {
-				b.projector.Add(path, outline, e.Regions[i].Contrast+x[e.contrasts+i])
+				b.projector.Add(path, outline, e.Regions[i].Contrast+x[e.contrast[i]])
 			}
 		}
 		if e.slopes[class] != nil {
@@ -142,13 +142,13 @@ func (e *Evaluator) pullsOf(b batch) []float64 {
 	var s scratch
 	for i, outline := range e.outlines {
 		b.projector.Project(&s.shadow, outline)
-		dst[e.contrasts+i], _ = s.shadow.Products(pulls[e.class(i)], nil)
+		dst[e.contrast[i]], _ = s.shadow.Products(pulls[e.class(i)], nil)
 		if a := e.Knots(dst, i); a != nil {
 			n := len(outline.X)
 			s.row = slices.Grow(s.row[:0], 2*n)[:2*n]
 			b.projector.Gradient(s.row[:n], s.row[n:], outline, pulls[e.class(i)])
 			e.Charts[i].Pull(a, s.row[:n], s.row[n:])
-			floats.Scale(e.Regions[i].Contrast+e.x[e.contrasts+i], a)
+			floats.Scale(e.Regions[i].Contrast+e.x[e.contrast[i]], a)
 		}
 	}
 	return dst

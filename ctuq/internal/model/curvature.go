@@ -12,14 +12,14 @@ var ErrSingular = errors.New("the readings fit no object in this geometry")
 
 // A Curvature is a fit's Gauss–Newton precision, in factors.
 //
-// The core is dense. A loose curve's knots are taken to touch the other unknowns only as
+// The core is dense, but for a [crowd]. A loose curve's knots are taken to touch the other unknowns only as
 // far as they mimic its own contrast: to the other pores of a foam, a pore is a mass
 // at a place. In the core, that contrast then stands for the sum ζ = contrast + kᵀknots,
 // and the knots are eliminated, so the cost grows with their number and not its cube.
 type Curvature struct {
 	fit    *Fit
 	ties   []tie
-	factor vec.Matrix
+	factor factor
 	leaves []*leaf // for each region, nil unless it is loose
 }
 
@@ -42,10 +42,11 @@ func (f *Fit) Curvature() (*Curvature, error) {
 func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 	// Rounding in the sums over the readings must not outweigh a wide prior.
 	const rounding = 1e-12
-	c := &Curvature{fit: f, ties: ties, factor: f.gram.Clone(), leaves: make([]*leaf, len(f.Regions))}
-	h := c.factor
-	for i := range h.Rows {
-		h.Row(i)[i] *= 1 + rounding + linearDamping*damping
+	c := &Curvature{fit: f, ties: ties, leaves: make([]*leaf, len(f.Regions))}
+	core := f.gram.clone()
+	h := core.dense
+	for i := range f.core {
+		*core.entry(i, i) *= 1 + rounding + linearDamping*damping
 	}
 	for i, p := range f.plain {
 		h.Row(i)[i] += p.precision
@@ -69,14 +70,10 @@ func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 			}
 			precision = c.leaves[i].tie
 		}
-		for _, j := range t.sum {
-			t.add(h.Row(j), precision)
-		}
-		if t.material >= 0 {
-			t.add(h.Row(t.material), -precision)
-		}
+		core.addTie(t, precision)
 	}
-	if !factorize(h) {
+	var ok bool
+	if c.factor, ok = core.factorize(); !ok {
 		return nil, ErrSingular
 	}
 	return c, nil
@@ -132,7 +129,7 @@ func (c *Curvature) Adjoint(x []float64) {
 	f := c.fit
 	for i, l := range c.leaves {
 		if l != nil {
-			vec.Axpy(f.Knots(x, i), -x[f.contrasts+i], l.mimic)
+			vec.Axpy(f.Knots(x, i), -x[f.contrast[i]], l.mimic)
 		}
 	}
 	for i, l := range c.leaves {
@@ -141,25 +138,25 @@ func (c *Curvature) Adjoint(x []float64) {
 			vec.SolveVec(l.factor, f.Knots(x, i))
 		}
 	}
-	vec.SolveVec(c.factor, x[:f.core])
+	c.factor.solve(x[:f.core])
 }
 
 // Apply turns standard normal numbers, in place, into a draw with the covariance H⁻¹.
 func (c *Curvature) Apply(x []float64) {
-	vec.SolveVecT(c.factor, x[:c.fit.core])
+	c.factor.solveT(column(x[:c.fit.core]))
 	for i, l := range c.leaves {
 		if l != nil {
 			a := c.fit.Knots(x, i)
 			vec.SolveVecT(l.factor, a)
 			vec.Axpy(a, c.ties[i].of(x), l.response)
-			x[c.fit.contrasts+i] -= vec.Dot(l.mimic, a)
+			x[c.fit.contrast[i]] -= vec.Dot(l.mimic, a)
 		}
 	}
 }
 
 // LogDet returns the logarithm of H's determinant.
 func (c *Curvature) LogDet() float64 {
-	sum := vec.LogDet(c.factor)
+	sum := c.factor.logDet()
 	for _, l := range c.leaves {
 		if l != nil {
 			sum += vec.LogDet(l.factor)

@@ -14,7 +14,12 @@ import (
 // are each the mean of so many of the scan's own.
 func (f *Fit) Describe(pooled float64) tomo.Instrument {
 	in, d := &f.Instrument, f.Data
-	out := tomo.Instrument{Scatter: max(floats.Sum(in.Parts[Scatter]), 0), Rings: in.Rings.SD * d.Depth, Drift: in.Drift.SD * d.Depth}
+	// Readings in another unit than e-foldings tell no gain, so their offsets are shares of the largest.
+	depth := d.Depth
+	if depth >= deepest {
+		depth = 1
+	}
+	out := tomo.Instrument{Scatter: max(floats.Sum(in.Parts[Scatter]), 0), Rings: in.Rings.SD * depth, Drift: in.Drift.SD * depth}
 	out.Blur, out.Fringe = blurAndFringe(f.kernel)
 	out.Blur, out.Fringe = out.Blur*d.Bin, out.Fringe*d.Bin*d.Bin
 	if f.Noise.Counting > 0 && d.Depth < deepest {

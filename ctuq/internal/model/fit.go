@@ -65,7 +65,7 @@ func Evaluate(d *Data, m *Model) (*Fit, error) {
 	if f.paths[light] = sinogram(); in.Parts[DenseHardening] != nil {
 		f.paths[dense], f.slopes[dense] = sinogram(), sinogram()
 	}
-	if in.Parts[Hardening] != nil || in.Parts[DenseHardening] != nil || in.Parts[Scatter] != nil {
+	if in.Bends() {
 		f.slopes[light] = sinogram()
 	}
 	for p, values := range in.Parts {
@@ -177,8 +177,7 @@ func (f *Fit) learnNoise(ceiling *noise.Model) *noise.Model {
 // Coloured noise makes light of a misfit over long distances. If it followed that misfit as
 // it grew, the two would feed each other.
 func (f *Fit) Relearn(n *noise.Model) *noise.Model {
-	const grown = 1.02
-	if n != nil && !n.IsWhite() && f.RMS() > grown*n.From {
+	if n != nil && !n.IsWhite() && f.RMS() > noise.Grown*n.From {
 		return f.learnNoise(n)
 	}
 	return f.LearnNoise()

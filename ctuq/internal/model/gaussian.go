@@ -12,23 +12,12 @@ import (
 type Gaussian struct {
 	*Curvature
 	Mean []float64
-	core vec.Matrix // the covariance there
+	core arrow // the covariance there
 }
 
 // Gaussian returns the posterior that has this curvature.
 func (c *Curvature) Gaussian() *Gaussian {
-	return &Gaussian{Curvature: c, Mean: c.Step(), core: invert(c.factor)}
-}
-
-// covariance returns that of two ties' sums over the core.
-func (g *Gaussian) covariance(a, b tie) (sum float64) {
-	for _, i := range a.sum {
-		sum += b.of(g.core.Row(i))
-	}
-	if a.material >= 0 {
-		sum -= b.of(g.core.Row(a.material))
-	}
-	return sum
+	return &Gaussian{Curvature: c, Mean: c.Step(), core: c.factor.inverse()}
 }
 
 // Block returns the mean and the covariance of a region's knots and then its contrast,
@@ -41,9 +30,9 @@ func (g *Gaussian) Block(region int) (mean []float64, covariance vec.Matrix, wit
 	}
 	if l == nil {
 		for _, i := range at {
-			withLevel = append(withLevel, level.of(g.core.Row(i)))
+			withLevel = append(withLevel, g.core.between(level, tie{sum: []int{i}, material: -1}))
 		}
-		return mean, gather(g.core, at), append(withLevel, g.covariance(level, level))
+		return mean, gather(g.core, at), append(withLevel, g.core.between(level, level))
 	}
 	// The knots, the contrast and the attenuation are linear in three sums over the core and in the knots' own noise.
 	sums := []tie{g.ties[region], {sum: at[n:], material: -1}, level}
@@ -54,7 +43,7 @@ func (g *Gaussian) Block(region int) (mean []float64, covariance vec.Matrix, wit
 	}
 	for a, s := range sums {
 		for b, t := range sums {
-			source.Row(n + a)[n+b] = g.covariance(s, t)
+			source.Row(n + a)[n+b] = g.core.between(s, t)
 		}
 	}
 	taken := -vec.Dot(l.mimic, l.response)
@@ -74,12 +63,12 @@ type Draws struct {
 // Draw returns so many draws of the core. fill gives an unknown its standard normal numbers.
 func (g *Gaussian) Draw(count int, fill func(dst []float64, unknown int)) *Draws {
 	const columns = 200 // for each task
-	d := &Draws{g, vec.New(g.factor.Rows, count)}
+	d := &Draws{g, vec.New(g.fit.core, count)}
 	parallel.For(d.core.Rows, func(i int) { fill(d.core.Row(i), i) })
 	parallel.For((count+columns-1)/columns, func(task int) {
 		part := d.core.Block(0, task*columns, d.core.Rows, min(columns, count-task*columns))
 		own := part.Clone()
-		vec.SolveT(g.factor, own)
+		g.factor.solveT(own)
 		for i := range own.Rows {
 			copy(part.Row(i), own.Row(i))
 		}
@@ -89,11 +78,8 @@ func (g *Gaussian) Draw(count int, fill func(dst []float64, unknown int)) *Draws
 
 func (d *Draws) sum(t tie) []float64 {
 	sum := make([]float64, d.core.Cols)
-	for _, i := range t.sum {
-		vec.Axpy(sum, 1, d.core.Row(i))
-	}
-	if t.material >= 0 {
-		vec.Axpy(sum, -1, d.core.Row(t.material))
+	for i, sign := range t.terms {
+		vec.Axpy(sum, sign, d.core.Row(i))
 	}
 	return sum
 }

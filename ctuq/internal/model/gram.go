@@ -13,9 +13,9 @@ import (
 
 // linear holds what the readings say of the unknowns, to first order.
 type linear struct {
-	made  Effort     // with which it was found
-	gram  vec.Matrix // JᵀWᵀWJ on the core
-	pulls []float64  // the misfit's negative gradient
+	made  Effort    // with which it was found
+	gram  arrow     // JᵀWᵀWJ on the core
+	pulls []float64 // the misfit's negative gradient
 	// Blocks holds, for each region, the part of JᵀWᵀWJ and of the pulls that belongs to its
 	// knots and then its contrast.
 	Blocks []curve.Likelihood
@@ -25,7 +25,7 @@ type linear struct {
 
 // coreGram returns JᵀWᵀWJ on the core. The views are dealt to a number of shards that does
 // not depend on the threads, so neither do the sums.
-func (f *Fit) coreGram() vec.Matrix {
+func (f *Fit) coreGram() arrow {
 	const mostShards, shardBytes = 8, 8 << 20 // more shards than fit in so much would cost more than they save
 	reaches := make([]reach, len(f.Regions))
 	for i, at := range f.knots {
@@ -33,22 +33,27 @@ func (f *Fit) coreGram() vec.Matrix {
 			reaches[i] = f.reach(i)
 		}
 	}
-	shards := make([]vec.Matrix, min(max(shardBytes/(16*f.core*f.core+1), 1)*2, mostShards, len(f.batches)))
+	shards := make([]arrow, min(max(shardBytes/(16*(f.core*f.dense+len(f.crowd.pairs))+1), 1)*2, mostShards, len(f.batches)))
+	stride := f.viewStride()
+	t := &tracks{views: make([]track, (f.Data.Views+stride-1)/stride), bins: f.Data.Bins}
+	t.scale = float64(f.Data.Views) / float64(len(t.views))
 	parallel.For(len(shards), func(shard int) {
-		shards[shard] = vec.New(f.core, f.core)
+		shards[shard] = newArrow(f.dense, f.crowd)
+		shards[shard].tracks = t
 		s := scratches.Get().(*scratch)
 		defer scratches.Put(s)
 		for i := shard; i < len(f.batches); i += len(shards) {
 			f.addBatch(shards[shard], s, f.batches[i], reaches)
 		}
 	})
-	for _, more := range shards[1:] {
-		vec.Axpy(shards[0].Data, 1, more.Data)
+	for part, sum := range shards[0].values() {
+		for _, more := range shards[1:] {
+			vec.Axpy(sum, 1, more.values()[part])
+		}
+		floats.Scale(t.scale, sum)
 	}
-	fold(shards[0])
-	if stride := f.viewStride(); stride > 1 {
-		floats.Scale(float64(f.Data.Views)/float64((f.Data.Views+stride-1)/stride), shards[0].Data)
-	}
+	fold(shards[0].dense)
+	t.own = shards[0].among[:len(f.crowd.near)]
 	return shards[0]
 }
 
@@ -74,7 +79,7 @@ func (f *Fit) viewStride() int {
 }
 
 // addBatch adds the products of the core's runs in each view of a batch.
-func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
+func (f *Fit) addBatch(h arrow, s *scratch, b batch, reaches []reach) {
 	stride := f.viewStride()
 	s.store, s.shadows = s.store[:0], slices.Grow(s.shadows[:0], viewsPerBatch)[:b.to-b.from]
 	for v := range s.shadows {
@@ -87,10 +92,9 @@ func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
 				continue
 			}
 			first, values := s.shadow.View(v)
-			if r := f.through(s, b.from+v, first, values, f.class(i)); len(r.values) > 0 {
-				r.column = f.contrasts + i
-				s.shadows[v] = append(s.shadows[v], r)
-			}
+			r := f.through(s, b.from+v, first, values, f.class(i))
+			r.column = f.contrast[i]
+			s.shadows[v] = append(s.shadows[v], r)
 		}
 	}
 	ones, taps := slices.Repeat([]float64{1}, f.Data.Bins), slices.Clone(f.Noise.Taps)
@@ -100,7 +104,15 @@ func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
 		if (b.from+v)%stride != 0 {
 			continue
 		}
-		if s.runs, s.store = append(s.runs[:0], shadows...), s.store[:kept]; f.held == nil {
+		s.runs, s.members, s.store = s.runs[:0], s.members[:0], s.store[:kept]
+		for _, r := range shadows {
+			if r.column < f.dense {
+				s.keep(r, r.column)
+			} else {
+				s.members = append(s.members, r)
+			}
+		}
+		if f.held == nil {
 			f.instrumentRuns(s, b.from+v, ones, taps)
 		}
 		for i, r := range reaches {
@@ -108,7 +120,10 @@ func (f *Fit) addBatch(h vec.Matrix, s *scratch, b batch, reaches []reach) {
 				f.knotRuns(s, b.projector, b, b.from+v, i, f.knots[i], r)
 			}
 		}
-		s.multiplier.add(h, s.runs)
+		if s.multiplier.add(h.dense, s.runs); len(s.members) > 0 {
+			s.multiplier.addCrowd(h, s.members, s.runs, f.Data.Bins)
+			h.tracks.views[(b.from+v)/stride] = newTrack(s.members)
+		}
 	}
 }
 
@@ -148,10 +163,10 @@ func (f *Fit) indices(region int) []int {
 	for j := 0; j < f.Regions[region].Knots() && f.knots[region] >= 0; j++ {
 		at = append(at, f.knots[region]+j)
 	}
-	return append(at, f.contrasts+region)
+	return append(at, f.contrast[region])
 }
 
-func gather(h vec.Matrix, at []int) vec.Matrix {
+func gather(h interface{ At(i, j int) float64 }, at []int) vec.Matrix {
 	block := vec.New(len(at), len(at))
 	for a, i := range at {
 		for b, j := range at {
@@ -165,7 +180,7 @@ func gather(h vec.Matrix, at []int) vec.Matrix {
 // It does nothing if that is known already.
 func (f *Fit) Linearize(effort Effort) *Fit {
 	f.effort = effort
-	effort = Effort{Tied: effort.Tied, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD > 0 && (effort.Exact || f.Noise.IsWhite())}
+	effort = Effort{Tied: effort.Tied, Crowded: effort.Crowded, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD > 0 && (effort.Exact || f.Noise.IsWhite())}
 	if f.pulls != nil && f.made == effort {
 		return f
 	}

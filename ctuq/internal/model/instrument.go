@@ -98,6 +98,17 @@ func (in Instrument) Rebinned() Instrument {
 	return in
 }
 
+// Bends reports whether the instrument has hardening or scatter, which bend the readings over long distances.
+func (in *Instrument) Bends() bool {
+	return in.Parts[Hardening] != nil || in.Parts[DenseHardening] != nil || in.Parts[Scatter] != nil
+}
+
+// Straightened returns the instrument without those parts.
+func (in Instrument) Straightened() Instrument {
+	in.Parts[Hardening], in.Parts[DenseHardening], in.Parts[Scatter] = nil, nil, nil
+	return in
+}
+
 // Axis returns how far the axis lies from where it was said to be.
 func (in *Instrument) Axis() float64 { return floats.Sum(in.Parts[Shift]) }
 

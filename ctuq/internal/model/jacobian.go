@@ -10,14 +10,14 @@ import (
 
 // scratch is the memory in which one goroutine makes runs.
 type scratch struct {
-	shadow     tomo.Shadow
-	jacobian   tomo.Jacobian
-	row        []float64
-	padded     []float64
-	store      []float64
-	runs       []run
-	shadows    [][]run // by view
-	multiplier multiplier
+	shadow        tomo.Shadow
+	jacobian      tomo.Jacobian
+	row           []float64
+	padded        []float64
+	store         []float64
+	runs, members []run
+	shadows       [][]run // by view
+	multiplier    multiplier
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}

@@ -10,9 +10,10 @@ import (
 
 // A layout says where each unknown lies in the vector x, and holds the priors of all but
 // the curves. The core comes first: the instrument, the attenuations and the tied curves,
-// whose curvature is held whole. The loose curves follow. See [Curvature].
+// whose curvature is dense, and then the contrasts of a crowd. The loose curves follow. See [Curvature].
 type layout struct {
-	Size, core int
+	Size, core, dense int
+	crowd             *crowd
 
 	plain []plain // the first unknowns, which have priors of their own
 	// Where some of those begin, or -1 if there are none.
@@ -21,9 +22,9 @@ type layout struct {
 	part                         [parts]int
 	material                     []int
 
-	contrasts int
-	knots     []int // where each region's begin, or -1 if its curve is held
-	ties      []tie // the prior of each region's attenuation
+	contrast []int
+	knots    []int // where each region's begin, or -1 if its curve is held
+	ties     []tie // the prior of each region's attenuation
 }
 
 // A plain unknown has an independent Gaussian prior.
@@ -36,22 +37,28 @@ type tie struct {
 	material int
 }
 
-func (t tie) of(x []float64) (change float64) {
+// terms yields the unknowns in the tie's sum, with their signs.
+func (t tie) terms(yield func(int, float64) bool) {
 	for _, i := range t.sum {
-		change += x[i]
+		if !yield(i, 1) {
+			return
+		}
 	}
 	if t.material >= 0 {
-		change -= x[t.material]
+		yield(t.material, -1)
+	}
+}
+
+func (t tie) of(x []float64) (change float64) {
+	for i, sign := range t.terms {
+		change += sign * x[i]
 	}
 	return change
 }
 
 func (t tie) add(dst []float64, weight float64) {
-	for _, i := range t.sum {
-		dst[i] += weight
-	}
-	if t.material >= 0 {
-		dst[t.material] -= weight
+	for i, sign := range t.terms {
+		dst[i] += sign * weight
 	}
 }
 
@@ -112,33 +119,49 @@ func (f *Fit) lay(effort Effort) {
 			l.material[k] = add(f.Materials[k].Level, 2*f.Range)
 		}
 	}
-	l.contrasts = len(l.plain)
-	l.Size = l.contrasts + len(f.Regions)
-	l.placeCurves(f.Regions, effort)
+	l.placeRegions(f.Regions, effort)
 	f.layout = l
 	f.ties = f.levelTies(true)
 }
 
-// placeCurves ties the curves that hold others, and then as many more as the core has room for.
-func (l *layout) placeCurves(regions []Region, effort Effort) {
-	l.knots = slices.Repeat([]int{-1}, len(regions))
+// placeRegions ties the curves that hold others, and then as many more as the core has room
+// for. Among very many regions, all that hold none are a crowd.
+func (l *layout) placeRegions(regions []Region, effort Effort) {
+	l.Size, l.contrast, l.knots = len(l.plain), make([]int, len(regions)), slices.Repeat([]int{-1}, len(regions))
+	take := func(n int) int {
+		l.Size += n
+		return l.Size - n
+	}
 	place := func(i int) {
 		if l.knots[i] < 0 && !effort.Rigid {
-			l.knots[i], l.Size = l.Size, l.Size+regions[i].Knots()
+			l.knots[i] = take(regions[i].Knots())
 		}
 	}
-	room := l.Size + effort.Tied - len(regions)
-	for _, r := range regions {
-		if r.Parent >= 0 {
-			place(r.Parent)
+	holds, room := holders(regions), l.Size+effort.Tied
+	member := func(i int) bool { return !holds[i] && (len(regions) > crowdFrom || effort.Crowded) }
+	for i := range regions {
+		if !member(i) {
+			l.contrast[i] = take(1)
 		}
 	}
-	for i, r := range regions {
-		if l.Size+r.Knots() <= room {
+	for i := range regions {
+		if holds[i] {
 			place(i)
 		}
 	}
-	l.core = l.Size
+	for i, r := range regions {
+		if !member(i) && l.Size+r.Knots() <= room {
+			place(i)
+		}
+	}
+	l.dense = l.Size
+	var members []*Region
+	for i := range regions {
+		if member(i) {
+			l.contrast[i], members = take(1), append(members, &regions[i])
+		}
+	}
+	l.core, l.crowd = l.Size, newCrowd(members)
 	for i := range regions {
 		place(i)
 	}
@@ -151,7 +174,7 @@ func (f *Fit) levelTies(shared bool) []tie {
 	for i, r := range f.Regions {
 		t := tie{material: -1}
 		for j := i; j >= 0; j = f.Regions[j].Parent {
-			t.sum = append(t.sum, f.contrasts+j)
+			t.sum = append(t.sum, f.contrast[j])
 		}
 		if f.medium >= 0 {
 			t.sum = append(t.sum, f.medium)
@@ -185,9 +208,6 @@ func (f *Fit) Knots(x []float64, region int) []float64 {
 	}
 	return x[f.knots[region]:][:f.Regions[region].Knots()]
 }
-
-// ContrastIndex returns where in x a region's contrast changes.
-func (f *Fit) ContrastIndex(region int) int { return f.contrasts + region }
 
 // LevelAfter returns the attenuation just inside a region after the changes x, or outside them all for -1.
 func (f *Fit) LevelAfter(x []float64, region int) float64 {
@@ -248,7 +268,7 @@ func (f *Fit) moved(x []float64) *Model {
 	}
 	for i := range m.Regions {
 		r := &m.Regions[i]
-		r.Contrast += x[f.contrasts+i]
+		r.Contrast += x[f.contrast[i]]
 		if a := f.Knots(x, i); a != nil {
 			r.reshape(f.Charts[i].Moved(a))
 			r.slid += max(slices.Max(a), -slices.Min(a))

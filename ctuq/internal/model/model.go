@@ -178,12 +178,22 @@ func (r *Region) encloses(other *Region) bool {
 	return 2*votes > places
 }
 
+// holders returns which regions hold others.
+func holders(regions []Region) []bool {
+	holds := make([]bool, len(regions))
+	for i := range regions {
+		if parent := regions[i].Parent; parent >= 0 {
+			holds[parent] = true
+		}
+	}
+	return holds
+}
+
 // Holding returns how many knots the curves have that hold others.
 func (m *Model) Holding() (knots int) {
-	counted := make([]bool, len(m.Regions))
-	for _, r := range m.Regions {
-		if r.Parent >= 0 && !counted[r.Parent] {
-			knots, counted[r.Parent] = knots+m.Regions[r.Parent].Knots(), true
+	for i, holds := range holders(m.Regions) {
+		if holds {
+			knots += m.Regions[i].Knots()
 		}
 	}
 	return knots

@@ -67,11 +67,11 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 	if got := vec.Dot(gradient, step); math.Abs(got/rise-1) > 1e-4 {
 		t.Errorf("the gradient gives a rise of %g, and differences %g", got, rise)
 	}
-	for _, part := range [][2]int{{0, f.contrasts}, {f.contrasts, f.knots[0]}, {f.knots[0], f.Size}, {0, f.Size}} {
+	for _, part := range [][2]int{{0, f.contrast[0]}, {f.contrast[0], f.knots[0]}, {f.knots[0], f.Size}, {0, f.Size}} {
 		x, product := make([]float64, f.Size), make([]float64, f.Size)
 		copy(x[part[0]:part[1]], step)
 		e.Cost(x)
-		vec.MulVec(product, f.gram, x)
+		vec.MulVec(product, f.gram.dense, x)
 		if got, want := vec.Dot(product, x), math.Pow(floats.Distance(e.whitened, f.white, 2), 2); math.Abs(got/want-1) > 0.01 {
 			t.Errorf("for unknowns %v the curvature gives %g, and differences %g", part, got, want)
 		}
@@ -145,7 +145,7 @@ func TestDepartureIsWhatTheLinearizationMisses(t *testing.T) {
 	}
 	e, product := f.Evaluator(), make([]float64, f.Size)
 	e.Cost(x)
-	vec.MulVec(product, f.gram, x)
+	vec.MulVec(product, f.gram.dense, x)
 	want := vec.Dot(e.whitened, e.whitened)/2 - f.Misfit() + vec.Dot(f.pulls, x) - vec.Dot(product, x)/2
 	if got := sure(f.Probe()).Departure(1, own); math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
 		t.Errorf("got %g, want %g", got, want)

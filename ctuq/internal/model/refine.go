@@ -18,6 +18,7 @@ type Effort struct {
 	Rounds    int     // the most times that the model moves
 	Tolerance float64 // the fall in the cost, in nats for each unknown, after which it stops
 	Tied      int     // how many contrasts and knots the core has room for
+	Crowded   bool    // the regions are a crowd, however few
 	Rigid     bool    // the curves are held
 	Fine      bool    // knots may come closer than the search needs them, and rings and drift move with the curves
 	Exact     bool    // the curvature comes from all the views, and not from a sample

@@ -20,6 +20,7 @@ func (r *run) end() int { return r.first + len(r.values) }
 // into a small dense matrix. The few long runs are packed once.
 type multiplier struct {
 	short, long           []*run
+	spans                 [][2]int32
 	places                []int
 	columns               []int
 	packed, wide, product []float64

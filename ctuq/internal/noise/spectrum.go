@@ -21,6 +21,8 @@ const (
 	// Belied is how many times the noise that was told the residuals may be before
 	// their own size is used instead.
 	Belied = 1.15
+	// Grown is the factor on the residuals' size from which a noise that was learned from them is out of date.
+	Grown = 1.02
 )
 
 // A Sinogram is what the noise must know of a scan.

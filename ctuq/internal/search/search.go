@@ -81,7 +81,7 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 		return nil, s.err
 	}
 	s.background = findBackground(level.Data, p.Told)
-	f := s.improve(s.start(level.Data))
+	f := s.strip(s.improve(s.start(level.Data)))
 	var rivals []*model.Model
 	if s.err == nil {
 		rivals = s.rivalsOf(f)

@@ -1,0 +1,256 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ctuq/ctuq/internal/vec"
+	"ctuq/internal/parallel"
+)
+
+// An arrow is a symmetric matrix on the core. It is dense in the first unknowns, and
+// between those and a crowd's contrasts. Among these it holds only the crowd's pairs.
+type arrow struct {
+	*crowd
+	dense  vec.Matrix
+	border vec.Matrix // a row for each member
+	among  []float64
+	tracks *tracks
+}
+
+func newArrow(dense int, c *crowd) arrow {
+	return arrow{c, vec.New(dense, dense), vec.New(len(c.near), dense), make([]float64, len(c.pairs)), nil}
+}
+
+func (h arrow) clone() arrow {
+	return arrow{h.crowd, h.dense.Clone(), h.border.Clone(), slices.Clone(h.among), h.tracks}
+}
+
+func (h arrow) values() [3][]float64 { return [3][]float64{h.dense.Data, h.border.Data, h.among} }
+
+// entry returns where an entry is kept. It is not one between two members.
+func (h arrow) entry(i, j int) *float64 {
+	switch n := h.dense.Rows; {
+	case max(i, j) < n:
+		return &h.dense.Row(i)[j]
+	case i == j:
+		return &h.among[i-n]
+	default:
+		return &h.border.Row(max(i, j) - n)[min(i, j)]
+	}
+}
+
+func (h arrow) At(i, j int) float64 { return *h.entry(i, j) }
+
+// addTie adds the precision of a tie, which holds one member at most.
+func (h arrow) addTie(t tie, precision float64) {
+	for i, a := range t.terms {
+		for j, b := range t.terms {
+			if j < h.dense.Rows || i == j { // the border is kept once
+				*h.entry(i, j) += a * b * precision
+			}
+		}
+	}
+}
+
+// between returns aᵀHb for the sums of two ties, which hold the same member if any.
+func (h arrow) between(a, b tie) (sum float64) {
+	for i, u := range a.terms {
+		for j, v := range b.terms {
+			sum += u * v * h.At(i, j)
+		}
+	}
+	return sum
+}
+
+// A factor is the Cholesky factor of an arrow,
+//
+//	⎡ dense   0  ⎤
+//	⎣ border U⁻¹C⎦,
+//
+// where U has a row for each member, on its neighbours, and C is the collective's.
+type factor struct {
+	*crowd
+	dense, border vec.Matrix
+	rows          [][]float64
+	collective    collective
+}
+
+// inParts shares out the members of a crowd among the processors.
+func inParts(n int, do func(from, to int)) {
+	parallel.For(strips(n), func(k int) { do(k*strip, min((k+1)*strip, n)) })
+}
+
+// factorize returns the factor, which takes over the arrow's memory, or false if it has none.
+func (h arrow) factorize() (l factor, ok bool) {
+	l = factor{crowd: h.crowd, dense: h.dense, border: h.border, rows: make([][]float64, len(h.near))}
+	if ok = factorize(l.dense); !ok || len(l.rows) == 0 {
+		return l, ok
+	}
+	diagonal := slices.Clone(h.among[:len(l.rows)])
+	solveRows(l.border, func(columns vec.Matrix) { vec.Solve(l.dense, columns) })
+	inParts(len(h.pairs), func(from, to int) {
+		for k := from; k < to; k++ {
+			h.among[k] -= vec.Dot(l.border.Row(int(h.pairs[k][0])), l.border.Row(int(h.pairs[k][1])))
+		}
+	})
+	if !l.regress(h) {
+		return l, false
+	}
+	start, head := make([]float64, len(diagonal)), make([]float64, l.dense.Rows)
+	for i, own := range h.tracks.own {
+		start[i] = math.Sqrt(own)
+	}
+	l.gather(column(start))
+	l.collective, ok = newCollective(start, func(white []float64) []float64 {
+		x := slices.Clone(white)
+		l.spread(column(x))
+		product := h.tracks.offDiagonal(x)
+		vec.MulVecT(head, l.border, x)
+		for i, own := range diagonal {
+			product[i] += own*x[i] - vec.Dot(l.border.Row(i), head)
+		}
+		l.gather(column(product))
+		return product
+	})
+	return l, ok
+}
+
+// regress finds the rows of U from the precision among the members, and reports whether it is positive.
+func (l factor) regress(h arrow) bool {
+	var failed atomic.Bool
+	inParts(len(l.rows), func(from, to int) {
+		var store []float64
+		for i := from; i < to; i++ {
+			n := len(h.near[i])
+			block, slots := zeros(&store, n, n), h.slots[i]
+			for a := range n {
+				for b, slot := range slots[a*(a+1)/2:][:a+1] {
+					block.Row(a)[b], block.Row(b)[a] = h.among[slot], h.among[slot]
+				}
+			}
+			if !vec.Cholesky(block) {
+				failed.Store(true)
+				return
+			}
+			l.rows[i] = make([]float64, n)
+			l.rows[i][n-1] = 1
+			vec.SolveVecT(block, l.rows[i])
+		}
+	})
+	return !failed.Load()
+}
+
+// solveRows applies to each row of a matrix what solve does to columns.
+func solveRows(m vec.Matrix, solve func(columns vec.Matrix)) {
+	inParts(m.Rows*min(m.Cols, 1), func(from, to int) {
+		columns := vec.New(m.Cols, to-from)
+		for i := from; i < to; i++ {
+			for j, v := range m.Row(i) {
+				columns.Row(j)[i-from] = v
+			}
+		}
+		solve(columns)
+		for i := from; i < to; i++ {
+			for j := range m.Cols {
+				m.Row(i)[j] = columns.At(j, i-from)
+			}
+		}
+	})
+}
+
+// solve replaces x by L⁻¹x.
+func (l factor) solve(x []float64) {
+	head, tail := x[:l.dense.Rows], x[l.dense.Rows:]
+	vec.SolveVec(l.dense, head)
+	for i := range tail {
+		tail[i] -= vec.Dot(l.border.Row(i), head)
+	}
+	l.gather(column(tail))
+	l.collective.along(column(tail), vec.Solve)
+}
+
+// solveT replaces each column of x by L⁻ᵀ times it.
+func (l factor) solveT(x vec.Matrix) {
+	n := l.dense.Rows
+	head := x.Block(0, 0, n, x.Cols)
+	if len(l.rows) > 0 {
+		tail := x.Block(n, 0, len(l.rows), x.Cols)
+		l.collective.along(tail, vec.SolveT)
+		l.spread(tail)
+		vec.GemmTN(head, -1, l.border, tail)
+	}
+	if x.Cols == 1 {
+		vec.SolveVecT(l.dense, x.Data[:n])
+	} else {
+		vec.SolveT(l.dense, head)
+	}
+}
+
+// gather replaces x by Ux.
+func (l factor) gather(x vec.Matrix) {
+	for i, row := range slices.Backward(l.rows) {
+		last := len(row) - 1
+		floats.Scale(row[last], x.Row(i))
+		for k, j := range l.near[i][:last] {
+			vec.Axpy(x.Row(i), row[k], x.Row(int(j)))
+		}
+	}
+}
+
+// spread replaces x by Uᵀx.
+func (l factor) spread(x vec.Matrix) {
+	for i, row := range l.rows {
+		last := len(row) - 1
+		for k, j := range l.near[i][:last] {
+			vec.Axpy(x.Row(int(j)), row[k], x.Row(i))
+		}
+		floats.Scale(row[last], x.Row(i))
+	}
+}
+
+// logDet returns the logarithm of the determinant of LLᵀ.
+func (l factor) logDet() float64 {
+	sum := vec.LogDet(l.dense) + vec.LogDet(l.collective.factor)
+	for _, row := range l.rows {
+		sum -= 2 * math.Log(row[len(row)-1])
+	}
+	return sum
+}
+
+// inverse returns that of LLᵀ, but for the entries between two members.
+func (l factor) inverse() arrow {
+	n, k := len(l.rows), l.collective.basis.Rows
+	c := arrow{dense: invert(l.dense), border: l.border.Clone(), among: make([]float64, n)}
+	if n == 0 {
+		return c
+	}
+	floats.Scale(-1, c.border.Data)
+	l.gather(c.border)
+	solveRows(c.border, func(columns vec.Matrix) { vec.SolveT(l.dense, columns) })
+	l.collective.along(c.border, vec.Solve)
+	vec.GemmTN(c.dense, 1, c.border, c.border)
+	l.collective.along(c.border, vec.SolveT)
+	l.spread(c.border)
+
+	directions := vec.New(n, k)
+	for i, row := range l.rows {
+		for a, j := range l.near[i] {
+			c.among[j] += row[a] * row[a]
+		}
+		for a := range k {
+			directions.Row(i)[a] = l.collective.basis.At(a, i)
+		}
+	}
+	l.spread(directions)
+	for i := range n {
+		row := directions.Row(i)
+		c.among[i] -= vec.Dot(row, row)
+		vec.SolveVec(l.collective.factor, row)
+		c.among[i] += vec.Dot(row, row)
+	}
+	return c
+}
