@@ -274,3 +274,28 @@ func TestFitLeavesAKeywayOnItsBore(t *testing.T) {
 		}
 	}
 }
+
+// A swell in the middle of a round host bends the readings much as hardening does.
+func TestFitAllowsForAGradedHost(t *testing.T) {
+	skipIfShort(t)
+	const scans, layers = 4, 30
+	var all tally
+	for seed := range uint64(scans) {
+		truth := pores(seed + 1)
+		scan := sure(tomo.Radon{Views: 90, Bins: 128}.Scan(truth, 0.01))
+		projector, height := sure(tomo.NewProjector(scan.Radon)), 0.1*float64(1-2*int(seed%2))
+		for k := range layers {
+			projector.AddDisc(scan.Data, shape.Point{X: 0.05 * float64(seed+1), Y: 0.1}, 0.25+math.Asin(2*(float64(k)+0.5)/layers-1)/(2*math.Pi), height/layers)
+		}
+		result := fitOf(t, scan, Options{})
+		if in := result.Instrument; len(result.Inclusions) != 3 || len(result.Warnings) > 0 || in.Hardening+in.Scatter > 0 {
+			t.Fatalf("want three pores, no warning, and neither hardening nor scatter; got %v", result)
+		}
+		for _, b := range result.Inclusions {
+			all.add(b, truth)
+		}
+	}
+	if coverage := all.coverage / all.n; coverage < 0.9 {
+		t.Errorf("the bands hold %.3f of the truth", coverage)
+	}
+}

@@ -79,6 +79,10 @@ func (r *report) reviewResiduals(result *Result) {
 	rms := r.RMS()
 	bins, share := r.Wander()
 	switch {
+	case r.Misshapen && r.scan.Curved:
+		result.warnf("the readings fit a flat detector far better than a curved one, so all lengths are likely to be wrong; fit again without --curved (Curved in a cell)")
+	case r.Misshapen:
+		result.warnf("the readings fit a curved detector far better than a flat one, so all lengths are likely to be wrong; fit again with --curved (Curved in a cell)")
 	case r.Noise.IsWhite():
 	case bins > movedBins && share > movedShare:
 		result.warnf("the views disagree about where the object is, so it may have moved during the scan, and the bands do not hold; " +
@@ -90,7 +94,7 @@ func (r *report) reviewResiduals(result *Result) {
 		}
 	case rms > poorTimes*r.Noise.SD && rms > poorShare && !r.Cut:
 		result.warnf("poor fit: the residuals are %.0f times the detector's noise. The bands allow for them as texture; "+
-			"if the object has none, look at the residuals and check the geometry", rms/r.Noise.SD)
+			"if the object has none, look at the residuals, and check the angles, the axis and the fan", rms/r.Noise.SD)
 	default:
 		result.notef("the residuals are correlated, as from regions that are not even, and the bands allow for that")
 	}

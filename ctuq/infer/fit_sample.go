@@ -21,8 +21,9 @@ import (
 
 const (
 	// drawsPerESS is how many draws give the ESS asked for at the worst of a hundred points, and
-	// an R-hat under 1.01 there. The worst of the points of over manyKnots needs moreDraws.
-	drawsPerESS, moreDraws, manyKnots = 1.6, 2.0, 150
+	// an R-hat under 1.01 there. The worst of the points of over manyKnots needs moreDraws, and
+	// that of one curve with so many needs mostDraws.
+	drawsPerESS, moreDraws, mostDraws, manyKnots = 1.6, 2.0, 2.4, 150
 	// minDraws is the fewest in a chain.
 	minDraws = 100
 	// keptValues bounds the numbers that a result's draws hold: 160 MB. Past it they are
@@ -55,8 +56,10 @@ type drawn struct {
 func (r *report) sample(ctx context.Context) (*Result, error) {
 	each, knots := drawsPerESS, 0
 	for _, region := range r.Regions {
-		if knots += region.Knots(); knots > manyKnots {
-			each = moreDraws
+		if knots += region.Knots(); region.Knots() > manyKnots {
+			each = mostDraws
+		} else if knots > manyKnots {
+			each = max(each, moreDraws)
 		}
 	}
 	draws := max(int(each*float64(r.options.ESS)/posterior.Chains), minDraws)

@@ -178,16 +178,24 @@ func TestFitWarns(t *testing.T) {
 		return sure(radon.Scan(sure(shape.Phantom(shape.Scene{Inclusions: 2, Seed: 2})), 0.01))
 	}
 	moved := sure(tomo.Radon{Views: 60, Bins: 96, Instrument: tomo.Instrument{Movement: 2}}.Scan(pores(1), 0.005))
+	misshapen := func(curved bool) *tomo.Scan {
+		wide := tomo.Radon{Views: 90, Bins: 96, Arc: 360, Pitch: 0.055, Fan: tomo.Fan{Source: 2.2, Detector: 4.4}, Curved: curved}
+		scan := sure(wide.Scan(pores(1), 0.003))
+		scan.Curved = !curved
+		return scan
+	}
 	halved := plain()
 	halved.Arc, halved.Angles = 90, nil
 	for phrase, c := range map[string]struct {
 		scan  *tomo.Scan
 		noise float64
 	}{
-		"moved":                {scan: moved},
-		"angles":               {scan: halved},
-		"the search stops at":  {scan: sure(tomo.Radon{Views: 6, Bins: 40}.Scan(sure(shape.Compose(1, 0, discs(0.09, 1, -0.75, -0.45, -0.15, 0.15, 0.45, 0.75)...)), 0.01))},
-		"noise that was given": {plain(), plain().Noise / 2},
+		"moved":                 {scan: moved},
+		"fit a curved detector": {scan: misshapen(true)},
+		"fit a flat detector":   {scan: misshapen(false)},
+		"angles":                {scan: halved},
+		"the search stops at":   {scan: sure(tomo.Radon{Views: 6, Bins: 40}.Scan(sure(shape.Compose(1, 0, discs(0.09, 1, -0.75, -0.45, -0.15, 0.15, 0.45, 0.75)...)), 0.01))},
+		"noise that was given":  {plain(), plain().Noise / 2},
 	} {
 		t.Run(phrase, func(t *testing.T) {
 			if result := fitOf(t, c.scan, Options{ESS: 100, Noise: c.noise}); !mentions(result.Warnings, phrase) {

@@ -31,13 +31,14 @@ func (h arrow) clone() arrow {
 
 func (h arrow) values() [3][]float64 { return [3][]float64{h.dense.Data, h.border.Data, h.among} }
 
-// entry returns where an entry is kept. It is not one between two members.
+// entry returns where an entry is kept. Of two members, one must be the other's neighbour.
 func (h arrow) entry(i, j int) *float64 {
 	switch n := h.dense.Rows; {
 	case max(i, j) < n:
 		return &h.dense.Row(i)[j]
-	case i == j:
-		return &h.among[i-n]
+	case min(i, j) >= n:
+		near, slots := h.near[max(i, j)-n], h.slots[max(i, j)-n]
+		return &h.among[slots[len(slots)-len(near)+slices.Index(near, int32(min(i, j)-n))]]
 	default:
 		return &h.border.Row(max(i, j) - n)[min(i, j)]
 	}
@@ -45,25 +46,15 @@ func (h arrow) entry(i, j int) *float64 {
 
 func (h arrow) At(i, j int) float64 { return *h.entry(i, j) }
 
-// addTie adds the precision of a tie, which holds one member at most.
-func (h arrow) addTie(t tie, precision float64) {
-	for i, a := range t.terms {
-		for j, b := range t.terms {
-			if j < h.dense.Rows || i == j { // the border is kept once
+// add adds a precision on a sum.
+func (h arrow) add(s sum, precision float64) {
+	for i, a := range s {
+		for j, b := range s {
+			if j < h.dense.Rows || i >= j { // all else is kept once
 				*h.entry(i, j) += a * b * precision
 			}
 		}
 	}
-}
-
-// between returns aᵀHb for the sums of two ties, which hold the same member if any.
-func (h arrow) between(a, b tie) (sum float64) {
-	for i, u := range a.terms {
-		for j, v := range b.terms {
-			sum += u * v * h.At(i, j)
-		}
-	}
-	return sum
 }
 
 // A factor is the Cholesky factor of an arrow,
@@ -90,7 +81,7 @@ func (h arrow) factorize() (l factor, ok bool) {
 	if ok = factorize(l.dense); !ok || len(l.rows) == 0 {
 		return l, ok
 	}
-	diagonal := slices.Clone(h.among[:len(l.rows)])
+	priors := floats.SubTo(make([]float64, len(h.among)), h.among, h.tracks.among)
 	solveRows(l.border, func(columns vec.Matrix) { vec.Solve(l.dense, columns) })
 	inParts(len(h.pairs), func(from, to int) {
 		for k := from; k < to; k++ {
@@ -100,18 +91,23 @@ func (h arrow) factorize() (l factor, ok bool) {
 	if !l.regress(h) {
 		return l, false
 	}
-	start, head := make([]float64, len(diagonal)), make([]float64, l.dense.Rows)
-	for i, own := range h.tracks.own {
-		start[i] = math.Sqrt(own)
+	start, head := make([]float64, len(l.rows)), make([]float64, l.dense.Rows)
+	for i := range start {
+		start[i] = math.Sqrt(h.tracks.among[i])
 	}
 	l.gather(column(start))
 	l.collective, ok = newCollective(start, func(white []float64) []float64 {
 		x := slices.Clone(white)
 		l.spread(column(x))
-		product := h.tracks.offDiagonal(x)
+		product := h.tracks.times(x)
 		vec.MulVecT(head, l.border, x)
-		for i, own := range diagonal {
-			product[i] += own*x[i] - vec.Dot(l.border.Row(i), head)
+		for i := range product {
+			product[i] -= vec.Dot(l.border.Row(i), head)
+		}
+		for k, pair := range h.pairs {
+			if product[pair[0]] += priors[k] * x[pair[1]]; pair[0] != pair[1] {
+				product[pair[1]] += priors[k] * x[pair[0]]
+			}
 		}
 		l.gather(column(product))
 		return product
@@ -219,38 +215,4 @@ func (l factor) logDet() float64 {
 		sum -= 2 * math.Log(row[len(row)-1])
 	}
 	return sum
-}
-
-// inverse returns that of LLᵀ, but for the entries between two members.
-func (l factor) inverse() arrow {
-	n, k := len(l.rows), l.collective.basis.Rows
-	c := arrow{dense: invert(l.dense), border: l.border.Clone(), among: make([]float64, n)}
-	if n == 0 {
-		return c
-	}
-	floats.Scale(-1, c.border.Data)
-	l.gather(c.border)
-	solveRows(c.border, func(columns vec.Matrix) { vec.SolveT(l.dense, columns) })
-	l.collective.along(c.border, vec.Solve)
-	vec.GemmTN(c.dense, 1, c.border, c.border)
-	l.collective.along(c.border, vec.SolveT)
-	l.spread(c.border)
-
-	directions := vec.New(n, k)
-	for i, row := range l.rows {
-		for a, j := range l.near[i] {
-			c.among[j] += row[a] * row[a]
-		}
-		for a := range k {
-			directions.Row(i)[a] = l.collective.basis.At(a, i)
-		}
-	}
-	l.spread(directions)
-	for i := range n {
-		row := directions.Row(i)
-		c.among[i] -= vec.Dot(row, row)
-		vec.SolveVec(l.collective.factor, row)
-		c.among[i] += vec.Dot(row, row)
-	}
-	return c
 }

@@ -8,7 +8,9 @@ import (
 type Census struct {
 	area   float64
 	bin    float64
-	counts []float64 // by half octaves of the radius
+	counts []float64       // by half octaves of the radius
+	kinds  map[int]float64 // by material
+	total  float64
 }
 
 // smallest is the radius, in bins, under which no region is looked for.
@@ -18,7 +20,7 @@ const smallest = 0.3
 func (f *Fit) Census() Census {
 	field := f.Data.Reach
 	radius := f.Radius(field)
-	c := Census{area: math.Pi * radius * radius, bin: f.Data.Bin}
+	c := Census{area: math.Pi * radius * radius, bin: f.Data.Bin, kinds: map[int]float64{}}
 	c.counts = make([]float64, c.class(2*radius)+1)
 	regions := f.Regions
 	if f.held != nil {
@@ -26,6 +28,8 @@ func (f *Fit) Census() Census {
 	}
 	for _, r := range regions {
 		c.counts[min(c.class(r.Radius()), len(c.counts)-1)]++
+		c.kinds[r.Material]++
+		c.total++
 	}
 	return c
 }
@@ -43,4 +47,10 @@ func (c Census) Density(radius float64, apart int) float64 {
 		others += count
 	}
 	return (max(others, 0)/classes + 1/float64(len(c.counts))) / (width * radius * c.area)
+}
+
+// share returns how likely a region is to be of a material, going by all the others. In a foam
+// of empty pores, a faint spot is far less likely than one more of them.
+func (c Census) share(material int) float64 {
+	return max(c.kinds[material], 1) / max(c.total, 1)
 }

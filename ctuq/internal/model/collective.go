@@ -10,12 +10,12 @@ import (
 	"ctuq/internal/parallel"
 )
 
-// tracks holds the runs of a crowd's contrasts in some views, which give the product with their whole precision.
+// tracks holds the runs of a crowd in some views, which give the product with their whole precision.
 type tracks struct {
 	views []track
 	bins  int
 	scale float64   // the views that each of these stands for
-	own   []float64 // the precision's diagonal
+	among []float64 // the precision on the crowd's pairs
 }
 
 // A track is one view. Member i has the values from ends[i] to ends[i+1], from the bin firsts[i] on.
@@ -38,8 +38,8 @@ func newTrack(members []run) track {
 	return t
 }
 
-// offDiagonal returns the product of the precision, less its diagonal, with x.
-func (t *tracks) offDiagonal(x []float64) []float64 {
+// times returns the product of the precision with x.
+func (t *tracks) times(x []float64) []float64 {
 	const shards = 8
 	sums := vec.New(shards, len(x))
 	parallel.For(shards, func(shard int) {
@@ -63,9 +63,6 @@ func (t *tracks) offDiagonal(x []float64) []float64 {
 	})
 	product := make([]float64, len(x))
 	vec.MulVecT(product, sums, slices.Repeat([]float64{t.scale}, shards))
-	for i, own := range t.own {
-		product[i] -= own * x[i]
-	}
 	return product
 }
 
@@ -97,17 +94,15 @@ func newCollective(start []float64, times func(x []float64) []float64) (c collec
 	return c, vec.Cholesky(c.factor) && !math.IsNaN(vec.LogDet(c.factor))
 }
 
-// along applies the solves with the factor to the part of each column of x that lies in those directions.
-func (c collective) along(x vec.Matrix, solves ...func(l, b vec.Matrix)) {
+// along applies a solve with the factor to the part of each column of x that lies in those directions.
+func (c collective) along(x vec.Matrix, solve func(l, b vec.Matrix)) {
 	if c.basis.Rows == 0 || x.Cols == 0 {
 		return
 	}
 	part := vec.New(c.basis.Rows, x.Cols)
 	vec.Gemm(part, 1, c.basis, x)
 	change := part.Clone()
-	for _, solve := range solves {
-		solve(c.factor, change)
-	}
+	solve(c.factor, change)
 	floats.Sub(change.Data, part.Data)
 	vec.GemmTN(x, 1, c.basis, change)
 }

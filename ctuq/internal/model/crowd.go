@@ -11,7 +11,7 @@ import (
 const (
 	// crowdFrom is the number of regions from which a dense matrix of their contrasts would be
 	// the largest cost of a fit.
-	crowdFrom = 1000
+	crowdFrom = 200
 	// neighbours is how many of the larger ones around it screen a member of a crowd from all the others.
 	neighbours = 12
 )
@@ -46,7 +46,8 @@ func (a member) Distance(b kdtree.Comparable) float64 {
 	return dx*dx + dy*dy
 }
 
-// newCrowd returns the crowd of regions that come largest first, which scatters the early ones widely.
+// newCrowd returns the crowd of regions that come largest first, which scatters the early ones
+// widely. They may all come a second time, for their swellings.
 func newCrowd(regions []*Region) *crowd {
 	n := len(regions)
 	c := &crowd{near: make([][]int32, n), slots: make([][]int32, n)}

@@ -16,7 +16,7 @@ import (
 
 // foam returns a host with so many empty pores, and their scan.
 func foam(pores int) (*Data, *Model) {
-	const radius = 120
+	const radius = 75
 	rng, regions := rand.New(rand.NewPCG(4, 4)), []Region{NewRegion(shape.Ellipse(shape.Point{}, radius, radius, 0), 0.005, 1)}
 	var inclusions []shape.Inclusion
 	for len(inclusions) < pores {
@@ -27,64 +27,79 @@ func foam(pores int) (*Data, *Model) {
 			inclusions, regions = append(inclusions, shape.Inclusion{Center: at, Outline: pore.Outline}), append(regions, pore)
 		}
 	}
-	scan := sure(tomo.Radon{Views: 180, Bins: 256, Pitch: 1}.Scan(sure(shape.Compose(radius, 0.005, inclusions...)), 0.005))
+	scan := sure(tomo.Radon{Views: 120, Bins: 160, Pitch: 1}.Scan(sure(shape.Compose(radius, 0.005, inclusions...)), 0.005))
 	d, m := sure(NewData(scan, Units{1, 1}, 0)), New(Told{}).Replaced(nil, regions...)
 	m.Materials[Air].Spread = 1e-4
 	m.Grade(d)
 	return d, m
 }
 
-// The dense matrix of the same pores gives the right values. With no more members than
-// neighbours, nothing is left out.
-func TestCrowdMatchesTheDenseMatrix(t *testing.T) {
-	for pores, within := range map[int]float64{neighbours: 1e-5, 300: 0.005} {
-		d, m := foam(pores)
-		gaussian := func(crowded bool) *Gaussian {
-			f := sure(Evaluate(d, m.Clone())).Weigh(noise.White(d.Sinogram, d.Roughness))
-			return sure(f.Linearize(Effort{Crowded: crowded, Exact: true}).Curvature()).Gaussian()
-		}
-		dense, crowd := gaussian(false), gaussian(true)
-		if len(crowd.factor.rows) != pores || len(dense.factor.rows) != 0 {
-			t.Fatal("the pores should be a crowd in one only")
-		}
-		const count = 2000
-		fill := func(dst []float64, unknown int) { copy(dst, normals(len(dst), 1, uint64(unknown))) }
-		// The mass of all the pores rests on every tie between them, as the porosity does.
-		mass := func(g *Gaussian) (exact, drawn float64) {
-			x, sum, draws := make([]float64, g.fit.Size), make([]float64, count), g.Draw(count, fill)
+// The matrix that ties every knot to every other gives the right variances: of each pore, and of
+// what rests on them all, as the porosity, the host's attenuation and the blur do.
+func TestLooseAndCrowdedPoresKeepTheirVariance(t *testing.T) {
+	const pores, count = 100, 3000
+	d, m := foam(pores)
+	m.Instrument.switchOn(Blur)
+	m.Instrument.switchOn(Aperture)
+	gaussian := func(effort Effort) *Gaussian {
+		effort.Exact = true
+		return sure(sure(Evaluate(d, m.Clone())).Weigh(noise.White(d.Sinogram, d.Roughness)).Linearize(effort).Curvature()).Gaussian()
+	}
+	variance := func(g *Gaussian, weigh func(x []float64)) float64 {
+		x := make([]float64, g.fit.Size)
+		weigh(x)
+		g.Adjoint(x)
+		return vec.Dot(x, x)
+	}
+	porosity := func(g *Gaussian) float64 {
+		return variance(g, func(x []float64) {
 			for i := 1; i <= pores; i++ {
-				knots := g.fit.Knots(x, i)
-				floats.AddConst(m.Regions[i].Radius()/float64(len(knots)), knots)
-				block, _ := draws.Region(i, fill)
-				for j, weight := range knots {
-					vec.Axpy(sum, weight, block.Row(j))
+				floats.AddConst(m.Regions[i].Radius()/float64(m.Regions[i].Knots()), g.fit.Knots(x, i))
+			}
+		})
+	}
+	tied := gaussian(Effort{Tied: 5000})
+	for name, effort := range map[string]Effort{"loose": {}, "crowded": {Crowded: true}} {
+		g := gaussian(effort)
+		if tied.fit.swellings != 0 || g.fit.swellings != pores || (len(g.factor.rows) > 0) != effort.Crowded {
+			t.Fatalf("the pores are not %s", name)
+		}
+		near := func(what string, variance, want, within float64) {
+			if ratio := math.Sqrt(variance / want); !(math.Abs(ratio-1) < within) {
+				t.Errorf("%s: the standard deviation of %s is %.3f times the right one", name, what, ratio)
+			}
+		}
+		near("the porosity", porosity(g), porosity(tied), 0.03)
+		for k := range g.fit.contrast[0] + 1 {
+			near("a part of the instrument, or the host", g.core.At(k, k), tied.core.At(k, k), 0.05)
+		}
+		fill := func(dst []float64, unknown int) { copy(dst, normals(len(dst), 1, uint64(unknown))) }
+		draws, drawn := g.Draw(count, fill), make([]float64, count)
+		for i := 1; i <= pores; i++ {
+			_, want, wantLevel := tied.Block(i)
+			_, got, gotLevel := g.Block(i)
+			block, _ := draws.Region(i, fill)
+			for j, at := range g.fit.indices(i) {
+				near("a knot or a contrast", got.At(j, j), want.At(j, j), 0.08)
+				if i%20 == 0 {
+					near("one by the factors", variance(g, func(x []float64) { x[at] = 1 }), got.At(j, j), 1e-6)
+					near("its draws", vec.Dot(block.Row(j), block.Row(j))/count, got.At(j, j), 0.06)
+				}
+				if j < m.Regions[i].Knots() {
+					vec.Axpy(drawn, m.Regions[i].Radius()/float64(m.Regions[i].Knots()), block.Row(j))
 				}
 			}
-			g.Adjoint(x)
-			return vec.Dot(x, x), vec.Dot(sum, sum) / count
+			near("an attenuation", gotLevel[want.Rows], wantLevel[want.Rows], 0.03)
 		}
-		near := func(name string, variance, want, within float64) {
-			if off := math.Abs(math.Sqrt(variance/want) - 1); !(off < within) {
-				t.Errorf("%d pores: the standard deviation of %s is %.2g off", pores, name, off)
-			}
+		near("the porosity's draws", vec.Dot(drawn, drawn)/count, porosity(g), 0.05)
+		x, y := normals(g.fit.Size, 1, 1), normals(g.fit.Size, 1, 2)
+		ax, ay := slices.Clone(x), slices.Clone(y)
+		g.Apply(ax)
+		if g.Adjoint(ay); math.Abs(vec.Dot(ax, y)/vec.Dot(x, ay)-1) > 1e-8 {
+			t.Errorf("%s: Adjoint is not the transpose of Apply", name)
 		}
-		want, _ := mass(dense)
-		got, drawn := mass(crowd)
-		near("the porosity", got, want, 2*within)
-		near("its draws", drawn, got, 0.05)
-		for i := range m.Regions {
-			wantMean, want, wantLevel := dense.Block(i)
-			gotMean, got, gotLevel := crowd.Block(i)
-			for j := range want.Rows {
-				near("a knot or a contrast", got.At(j, j), want.At(j, j), 2*within)
-				if off := math.Abs(gotMean[j]-wantMean[j]) / math.Sqrt(want.At(j, j)); off > 10*within {
-					t.Errorf("%d pores: region %d has a mean %.2g standard deviations off", pores, i, off)
-				}
-			}
-			near("an attenuation", gotLevel[want.Rows], wantLevel[want.Rows], 2*within)
-		}
-		if off := math.Abs(crowd.LogDet() - dense.LogDet()); off > within*float64(pores) {
-			t.Errorf("%d pores: the log determinant is %.2g off", pores, off)
+		if off := math.Abs(g.LogDet() - tied.LogDet()); off > 0.01*float64(g.fit.Size) {
+			t.Errorf("%s: the log determinant is %.3g off", name, off)
 		}
 	}
 }

@@ -2,6 +2,8 @@ package model
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"ctuq/ctuq/internal/vec"
 	"ctuq/internal/parallel"
@@ -12,23 +14,15 @@ var ErrSingular = errors.New("the readings fit no object in this geometry")
 
 // A Curvature is a fit's Gauss–Newton precision, in factors.
 //
-// The core is dense, but for a [crowd]. A loose curve's knots are taken to touch the other unknowns only as
-// far as they mimic its own contrast: to the other pores of a foam, a pore is a mass
-// at a place. In the core, that contrast then stands for the sum ζ = contrast + kᵀknots,
-// and the knots are eliminated, so the cost grows with their number and not its cube.
+// The core is dense, but for a [crowd]. A loose curve's knots are taken to touch the other
+// unknowns only through its [proxy]: to the other pores of a foam, a pore is a mass at a
+// place. In the core, its contrast then stands for that mass, and its swelling is added.
+// The knots are eliminated, so the cost grows with their number and not its cube.
 type Curvature struct {
 	fit    *Fit
 	ties   []tie
 	factor factor
 	leaves []*leaf // for each region, nil unless it is loose
-}
-
-// A leaf gives a loose curve's knots from the core: their mean moves by response for each
-// unit of their tie's sum, and factor is that of their precision.
-type leaf struct {
-	mimic, response []float64
-	factor          vec.Matrix
-	tie             float64 // the precision of the tie, once the knots are eliminated
 }
 
 // Curvature returns the fit's precision.
@@ -45,7 +39,7 @@ func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 	c := &Curvature{fit: f, ties: ties, leaves: make([]*leaf, len(f.Regions))}
 	core := f.gram.clone()
 	h := core.dense
-	for i := range f.core {
+	for i := range f.core + f.swellings {
 		*core.entry(i, i) *= 1 + rounding + linearDamping*damping
 	}
 	for i, p := range f.plain {
@@ -53,7 +47,7 @@ func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 	}
 	parallel.For(len(f.Curves), func(i int) {
 		if f.loose(i) {
-			c.leaves[i] = f.leaf(i, ties[i].precision, damping)
+			c.leaves[i] = f.leaf(i, ties[i], damping)
 			return
 		}
 		at, p, ridge := f.knots[i], f.Curves[i].Precision, f.ridge(i, damping)
@@ -63,14 +57,17 @@ func (f *Fit) curvature(ties []tie, damping float64) (*Curvature, error) {
 		}
 	})
 	for i, t := range ties {
-		precision := t.precision
-		if f.loose(i) {
-			if c.leaves[i] == nil {
-				return nil, ErrSingular
-			}
-			precision = c.leaves[i].tie
+		l := c.leaves[i]
+		switch {
+		case !f.loose(i):
+			core.add(t.terms, t.precision)
+		case l == nil:
+			return nil, ErrSingular
+		default:
+			core.add(t.terms, l.tie)
+			core.add(l.surprise, 1/(l.spread*l.spread))
+			core.add(single(f.swelling[i]), -l.ofSwelling) // the core has the readings' part already
 		}
-		core.addTie(t, precision)
 	}
 	var ok bool
 	if c.factor, ok = core.factorize(); !ok {
@@ -93,31 +90,6 @@ func (f *Fit) ridge(region int, damping float64) float64 {
 	return damping * (sum/float64(h.Rows-1) + 1/(f.Data.Bin*f.Data.Bin))
 }
 
-func (f *Fit) leaf(region int, tie, damping float64) *leaf {
-	h := f.Blocks[region].Precision
-	n := h.Rows - 1
-	l := &leaf{mimic: make([]float64, n), factor: h.Block(0, 0, n, n).Clone()}
-	own, ridge := h.At(n, n), f.ridge(region, damping)
-	if own > 0 {
-		vec.Axpy(l.mimic, 1/own, h.Row(n)[:n])
-	}
-	for j := range n {
-		row := l.factor.Row(j)
-		vec.Axpy(row, (tie-own)*l.mimic[j], l.mimic)
-		vec.Axpy(row, 1, f.Curves[region].Precision.Row(j))
-		row[j] += ridge
-	}
-	if !vec.Cholesky(l.factor) {
-		return nil
-	}
-	l.response = make([]float64, n)
-	vec.Axpy(l.response, tie, l.mimic)
-	vec.SolveVec(l.factor, l.response)
-	vec.SolveVecT(l.factor, l.response)
-	l.tie = tie * max(1-vec.Dot(l.mimic, l.response), 0)
-	return l
-}
-
 // Solve replaces x by H⁻¹x.
 func (c *Curvature) Solve(x []float64) {
 	c.Adjoint(x)
@@ -127,29 +99,51 @@ func (c *Curvature) Solve(x []float64) {
 // Adjoint applies the transpose of Apply, in place.
 func (c *Curvature) Adjoint(x []float64) {
 	f := c.fit
+	core := append(slices.Clone(x[:f.core]), make([]float64, f.swellings)...)
 	for i, l := range c.leaves {
 		if l != nil {
-			vec.Axpy(f.Knots(x, i), -x[f.contrast[i]], l.mimic)
+			a := f.Knots(x, i)
+			vec.Axpy(a, -x[f.contrast[i]], l.mimic)
+			c.ties[i].add(core, vec.Dot(l.response, a))
+			vec.SolveVec(l.factor, a)
+			l.reflect(a)
+			for j, weight := range l.surprise {
+				core[j] += weight * a[len(a)-1] / l.spread
+			}
 		}
 	}
+	c.factor.solve(core)
+	copy(x, core[:f.core])
 	for i, l := range c.leaves {
 		if l != nil {
-			c.ties[i].add(x, vec.Dot(l.response, f.Knots(x, i)))
-			vec.SolveVec(l.factor, f.Knots(x, i))
+			f.Knots(x, i)[len(l.mimic)-1] = core[f.swelling[i]]
 		}
 	}
-	c.factor.solve(x[:f.core])
 }
 
 // Apply turns standard normal numbers, in place, into a draw with the covariance H⁻¹.
+// A loose curve's last number goes to its swelling.
 func (c *Curvature) Apply(x []float64) {
-	c.factor.solveT(column(x[:c.fit.core]))
+	f := c.fit
+	core := append(slices.Clone(x[:f.core]), make([]float64, f.swellings)...)
 	for i, l := range c.leaves {
 		if l != nil {
-			a := c.fit.Knots(x, i)
+			core[f.swelling[i]] = f.Knots(x, i)[len(l.mimic)-1]
+		}
+	}
+	c.factor.solveT(column(core))
+	copy(x, core[:f.core])
+	for i, l := range c.leaves {
+		if l != nil {
+			a, surprise := f.Knots(x, i), 0.0
+			for j, weight := range l.surprise {
+				surprise += weight * core[j]
+			}
+			a[len(a)-1] = surprise / l.spread
+			l.reflect(a)
 			vec.SolveVecT(l.factor, a)
-			vec.Axpy(a, c.ties[i].of(x), l.response)
-			x[c.fit.contrast[i]] -= vec.Dot(l.mimic, a)
+			vec.Axpy(a, c.ties[i].of(core), l.response)
+			x[f.contrast[i]] -= vec.Dot(l.mimic, a)
 		}
 	}
 }
@@ -159,7 +153,7 @@ func (c *Curvature) LogDet() float64 {
 	sum := c.factor.logDet()
 	for _, l := range c.leaves {
 		if l != nil {
-			sum += vec.LogDet(l.factor)
+			sum += vec.LogDet(l.factor) + math.Log(l.spread*l.spread)
 		}
 	}
 	return sum

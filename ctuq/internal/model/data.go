@@ -102,14 +102,32 @@ type batch struct {
 	halves    *tomo.Projector // onto bins of half the width; nil unless it is asked for
 }
 
-// viewsPerBatch fills the projector's vectors, and keeps a batch's readings in the cache.
-const viewsPerBatch = 16
+// A batch of viewsPerBatch fills the projector's vectors, and keeps its readings in the cache. From
+// manyRegions on, fetching each outline costs more, so there are only fewBatches.
+const viewsPerBatch, manyRegions, fewBatches = 16, 200, 16
 
-func (d *Data) batches(shift float64, halves bool) ([]batch, error) {
+// batchSize returns how many views a batch has for a model of so many regions.
+func (d *Data) batchSize(regions int) int {
+	if regions < manyRegions {
+		return viewsPerBatch
+	}
+	return viewsPerBatch * ((d.Views + viewsPerBatch*fewBatches - 1) / (viewsPerBatch * fewBatches))
+}
+
+// sampled returns the geometry with one view in every stride.
+func sampled(r tomo.Radon, stride int) tomo.Radon {
+	var angles []float64
+	for view := 0; view < r.Views; view += stride {
+		angles = append(angles, r.Angles[view])
+	}
+	r.Views, r.Angles = len(angles), angles
+	return r
+}
+
+func batchesOf(whole tomo.Radon, size int, halves bool) ([]batch, error) {
 	var batches []batch
-	whole := d.Shifted(shift)
-	for from := 0; from < d.Views; from += viewsPerBatch {
-		r, to := whole, min(from+viewsPerBatch, d.Views)
+	for from := 0; from < whole.Views; from += size {
+		r, to := whole, min(from+size, whole.Views)
 		r.Views, r.Angles = to-from, whole.Angles[from:to]
 		b := batch{from: from, to: to}
 		var err error

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/tomo"
@@ -74,19 +75,31 @@ func blurAndFringe(kernel []float64) (blur, fringe float64) {
 }
 
 // Wander returns how far the views seem to lie from their places along the detector, as a
-// root mean square in bins, and the share of the residuals' energy that this explains.
+// root mean square in bins, and the share of the residuals' energy that this explains. It leaves
+// out what a still object would give that is denser on one side than the model.
 func (f *Fit) Wander() (bins, share float64) {
 	d := f.Data
-	slope, white := make([]float64, d.Bins), make([]float64, d.Bins)
+	const terms = 3
+	slope, shifts, squares := make([]float64, d.Bins), mat.NewVecDense(d.Views, nil), make([]float64, d.Views)
+	still := mat.NewDense(d.Views, terms, nil)
 	for view := range d.Views {
 		row := f.Fitted[view*d.Bins:][:d.Bins]
 		for j := 1; j+1 < len(row); j++ {
 			slope[j] = (row[j+1] - row[j-1]) / 2
 		}
-		copy(white, f.Residuals[view*d.Bins:])
-		if dot, square := vec.Dot(slope, white), vec.Dot(slope, slope); square > 0 {
-			bins, share = bins+dot*dot/(square*square), share+dot*dot/square
+		if squares[view] = vec.Dot(slope, slope); squares[view] > 0 {
+			shifts.SetVec(view, vec.Dot(slope, f.Residuals[view*d.Bins:][:d.Bins])/squares[view])
 		}
+		sin, cos := math.Sincos(d.Radon.Angles[view] * math.Pi / 180)
+		still.SetRow(view, []float64{1, cos, sin})
+	}
+	var place, explained mat.VecDense
+	if d.Views > terms && place.SolveVec(still, shifts) == nil {
+		explained.MulVec(still, &place)
+		shifts.SubVec(shifts, &explained)
+	}
+	for view, shift := range shifts.RawVector().Data {
+		bins, share = bins+shift*shift, share+shift*shift*squares[view]
 	}
 	return math.Sqrt(bins / float64(d.Views)), share / max(vec.Dot(f.Residuals, f.Residuals), math.SmallestNonzeroFloat64)
 }

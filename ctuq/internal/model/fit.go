@@ -47,7 +47,7 @@ type Fit struct {
 // Evaluate returns the readings of a model, and its residuals. The fit has no noise yet.
 func Evaluate(d *Data, m *Model) (*Fit, error) {
 	halves := m.Instrument.Parts[Aperture] != nil || m.Instrument.Parts[Blur] != nil
-	batches, err := d.batches(m.Instrument.Axis(), halves)
+	batches, err := batchesOf(d.Shifted(m.Instrument.Axis()), d.batchSize(len(m.Regions)), halves)
 	if err != nil {
 		return nil, err
 	}

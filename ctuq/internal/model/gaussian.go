@@ -12,7 +12,7 @@ import (
 type Gaussian struct {
 	*Curvature
 	Mean []float64
-	core arrow // the covariance there
+	core *covariance // the covariance there
 }
 
 // Gaussian returns the posterior that has this curvature.
@@ -30,25 +30,32 @@ func (g *Gaussian) Block(region int) (mean []float64, covariance vec.Matrix, wit
 	}
 	if l == nil {
 		for _, i := range at {
-			withLevel = append(withLevel, g.core.between(level, tie{sum: []int{i}, material: -1}))
+			withLevel = append(withLevel, g.core.between(level.terms, single(i)))
 		}
-		return mean, gather(g.core, at), append(withLevel, g.core.between(level, level))
+		return mean, gather(g.core, at), append(withLevel, g.core.between(level.terms, level.terms))
 	}
-	// The knots, the contrast and the attenuation are linear in three sums over the core and in the knots' own noise.
-	sums := []tie{g.ties[region], {sum: at[n:], material: -1}, level}
-	from, source, whole := vec.New(n+3, n+2), vec.New(n+3, n+3), vec.New(n+2, n+2)
+	// The knots, the contrast and the attenuation are linear in the knots' own noise and in some sums over the core.
+	sums := []sum{g.ties[region].terms, l.surprise, single(at[n]), level.terms}
+	sources := n + len(sums)
+	from, source, whole, half := vec.New(sources, n+2), vec.New(sources, sources), vec.New(n+2, n+2), vec.New(sources, n+2)
 	vec.Inverse(source.Block(0, 0, n, n), l.factor)
 	for j := range n {
-		from.Row(j)[j], from.Row(j)[n], from.Row(j)[n+1], from.Row(n)[j] = 1, -l.mimic[j], -l.mimic[j], l.response[j]
+		vec.Axpy(source.Row(j)[:n], -l.spread*l.spread*l.follow[j], l.follow)
+		from.Row(j)[j] = 1
 	}
+	copy(from.Row(n), l.response)
+	copy(from.Row(n+1), l.follow)
+	for j := range n + 2 {
+		row := from.Row(j)
+		row[n] = -vec.Dot(l.mimic, row[:n])
+		row[n+1] = row[n]
+	}
+	from.Row(n + 2)[n], from.Row(n + 3)[n+1] = 1, 1
 	for a, s := range sums {
 		for b, t := range sums {
 			source.Row(n + a)[n+b] = g.core.between(s, t)
 		}
 	}
-	taken := -vec.Dot(l.mimic, l.response)
-	from.Row(n)[n], from.Row(n)[n+1], from.Row(n + 1)[n], from.Row(n + 2)[n+1] = taken, taken, 1, 1
-	half := vec.New(n+3, n+2)
 	vec.Gemm(half, 1, source, from)
 	vec.GemmTN(whole, 1, from, half)
 	return mean, whole.Block(0, 0, n+1, n+1).Clone(), whole.Row(n + 1)
@@ -63,8 +70,14 @@ type Draws struct {
 // Draw returns so many draws of the core. fill gives an unknown its standard normal numbers.
 func (g *Gaussian) Draw(count int, fill func(dst []float64, unknown int)) *Draws {
 	const columns = 200 // for each task
-	d := &Draws{g, vec.New(g.fit.core, count)}
-	parallel.For(d.core.Rows, func(i int) { fill(d.core.Row(i), i) })
+	d := &Draws{g, vec.New(g.fit.core+g.fit.swellings, count)}
+	parallel.For(d.core.Rows, func(i int) {
+		if i < g.fit.core {
+			fill(d.core.Row(i), i)
+		} else {
+			fill(d.core.Row(i), g.fit.Size+i) // a swelling is none of the unknowns
+		}
+	})
 	parallel.For((count+columns-1)/columns, func(task int) {
 		part := d.core.Block(0, task*columns, d.core.Rows, min(columns, count-task*columns))
 		own := part.Clone()
@@ -76,10 +89,10 @@ func (g *Gaussian) Draw(count int, fill func(dst []float64, unknown int)) *Draws
 	return d
 }
 
-func (d *Draws) sum(t tie) []float64 {
+func (d *Draws) sum(s sum) []float64 {
 	sum := make([]float64, d.core.Cols)
-	for i, sign := range t.terms {
-		vec.Axpy(sum, sign, d.core.Row(i))
+	for i, weight := range s {
+		vec.Axpy(sum, weight, d.core.Row(i))
 	}
 	return sum
 }
@@ -97,9 +110,9 @@ func (d *Draws) Medium() []float64 {
 func (d *Draws) Region(region int, fill func(dst []float64, unknown int)) (block vec.Matrix, level []float64) {
 	at, l := d.fit.indices(region), d.leaves[region]
 	n := len(at) - 1
-	block, level = vec.New(n+1, d.core.Cols), d.sum(tie{sum: d.ties[region].sum, material: -1})
+	block, level = vec.New(n+1, d.core.Cols), d.sum(tie{sum: d.ties[region].sum, material: -1}.terms)
 	for j, i := range at {
-		if i < d.core.Rows {
+		if i < d.fit.core {
 			copy(block.Row(j), d.core.Row(i))
 		} else {
 			fill(block.Row(j), i)
@@ -107,8 +120,12 @@ func (d *Draws) Region(region int, fill func(dst []float64, unknown int)) (block
 	}
 	if l != nil {
 		vec.SolveT(l.factor, block.Block(0, 0, n, block.Cols))
-		sum := d.sum(d.ties[region])
+		sum, surprise := d.sum(d.ties[region].terms), d.sum(l.surprise)
 		for j := range n {
+			vec.Axpy(surprise, -l.swell[j], block.Row(j))
+		}
+		for j := range n {
+			vec.Axpy(block.Row(j), l.follow[j], surprise)
 			vec.Axpy(block.Row(j), l.response[j], sum)
 			vec.Axpy(block.Row(n), -l.mimic[j], block.Row(j))
 			vec.Axpy(level, -l.mimic[j], block.Row(j))

@@ -13,9 +13,10 @@ import (
 
 // linear holds what the readings say of the unknowns, to first order.
 type linear struct {
-	made  Effort    // with which it was found
-	gram  arrow     // JᵀWᵀWJ on the core
-	pulls []float64 // the misfit's negative gradient
+	made    Effort    // with which it was found
+	gram    arrow     // JᵀWᵀWJ on the core
+	proxies []*proxy  // of the loose regions
+	pulls   []float64 // the misfit's negative gradient
 	// Blocks holds, for each region, the part of JᵀWᵀWJ and of the pulls that belongs to its
 	// knots and then its contrast.
 	Blocks []curve.Likelihood
@@ -33,8 +34,9 @@ func (f *Fit) coreGram() arrow {
 			reaches[i] = f.reach(i)
 		}
 	}
-	shards := make([]arrow, min(max(shardBytes/(16*(f.core*f.dense+len(f.crowd.pairs))+1), 1)*2, mostShards, len(f.batches)))
 	stride := f.viewStride()
+	batches := f.sample(stride, viewsPerBatch/2)
+	shards := make([]arrow, min(max(shardBytes/(16*((f.core+f.swellings)*f.dense+len(f.crowd.pairs))+1), 1)*2, mostShards, len(batches)))
 	t := &tracks{views: make([]track, (f.Data.Views+stride-1)/stride), bins: f.Data.Bins}
 	t.scale = float64(f.Data.Views) / float64(len(t.views))
 	parallel.For(len(shards), func(shard int) {
@@ -42,8 +44,8 @@ func (f *Fit) coreGram() arrow {
 		shards[shard].tracks = t
 		s := scratches.Get().(*scratch)
 		defer scratches.Put(s)
-		for i := shard; i < len(f.batches); i += len(shards) {
-			f.addBatch(shards[shard], s, f.batches[i], reaches)
+		for i := shard; i < len(batches); i += len(shards) {
+			f.addBatch(shards[shard], s, batches[i], stride, reaches)
 		}
 	})
 	for part, sum := range shards[0].values() {
@@ -53,8 +55,17 @@ func (f *Fit) coreGram() arrow {
 		floats.Scale(t.scale, sum)
 	}
 	fold(shards[0].dense)
-	t.own = shards[0].among[:len(f.crowd.near)]
+	t.among = shards[0].among
 	return shards[0]
+}
+
+// sample returns batches of one view in every stride. Their own views are counted among those.
+func (f *Fit) sample(stride, size int) []batch {
+	batches, err := batchesOf(sampled(f.Data.Shifted(f.Instrument.Axis()), stride), size, false)
+	if err != nil {
+		panic(err) // Evaluate has accepted this geometry
+	}
+	return batches
 }
 
 // viewStride returns the step between the views that give the core's curvature. Views that lie
@@ -63,12 +74,15 @@ func (f *Fit) viewStride() int {
 	if f.driftCount > 0 {
 		return 1
 	}
+	// Texture hides the finest detail.
 	viewsPerKnot, views := 0.25, 45.0
-	if f.made.Exact {
-		// Texture hides the finest detail.
-		if viewsPerKnot, views = 2, 180; !f.Noise.IsWhite() {
-			viewsPerKnot, views = 0.4, 120
-		}
+	switch white := f.Noise.IsWhite(); {
+	case f.made.Exact && white:
+		viewsPerKnot, views = 2, 180
+	case f.made.Exact:
+		viewsPerKnot, views = 0.4, 120
+	case !white:
+		viewsPerKnot = 0.15
 	}
 	for i, r := range f.Regions {
 		if f.knots[i] >= 0 && !f.loose(i) {
@@ -79,8 +93,7 @@ func (f *Fit) viewStride() int {
 }
 
 // addBatch adds the products of the core's runs in each view of a batch.
-func (f *Fit) addBatch(h arrow, s *scratch, b batch, reaches []reach) {
-	stride := f.viewStride()
+func (f *Fit) addBatch(h arrow, s *scratch, b batch, stride int, reaches []reach) {
 	s.store, s.shadows = s.store[:0], slices.Grow(s.shadows[:0], viewsPerBatch)[:b.to-b.from]
 	for v := range s.shadows {
 		s.shadows[v] = s.shadows[v][:0]
@@ -88,22 +101,21 @@ func (f *Fit) addBatch(h arrow, s *scratch, b batch, reaches []reach) {
 	for i, c := range f.Charts {
 		b.projector.Project(&s.shadow, c.Base)
 		for v := range s.shadows {
-			if (b.from+v)%stride != 0 {
-				continue
-			}
 			first, values := s.shadow.View(v)
-			r := f.through(s, b.from+v, first, values, f.class(i))
+			r := f.through(s, (b.from+v)*stride, first, values, f.class(i))
 			r.column = f.contrast[i]
 			s.shadows[v] = append(s.shadows[v], r)
+		}
+	}
+	for i := range f.Charts {
+		if f.loose(i) {
+			f.swellingRuns(s, b, stride, i)
 		}
 	}
 	ones, taps := slices.Repeat([]float64{1}, f.Data.Bins), slices.Clone(f.Noise.Taps)
 	slices.Reverse(taps)
 	kept := len(s.store)
 	for v, shadows := range s.shadows {
-		if (b.from+v)%stride != 0 {
-			continue
-		}
 		s.runs, s.members, s.store = s.runs[:0], s.members[:0], s.store[:kept]
 		for _, r := range shadows {
 			if r.column < f.dense {
@@ -113,47 +125,47 @@ func (f *Fit) addBatch(h arrow, s *scratch, b batch, reaches []reach) {
 			}
 		}
 		if f.held == nil {
-			f.instrumentRuns(s, b.from+v, ones, taps)
+			f.instrumentRuns(s, (b.from+v)*stride, ones, taps)
 		}
 		for i, r := range reaches {
 			if r != nil {
-				f.knotRuns(s, b.projector, b, b.from+v, i, f.knots[i], r)
+				b.projector.Jacobian(&s.jacobian, v, f.Charts[i].Base, f.Charts[i].NormalX, f.Charts[i].NormalY)
+				f.knotRuns(s, (b.from+v)*stride, i, f.knots[i], r)
 			}
 		}
 		if s.multiplier.add(h.dense, s.runs); len(s.members) > 0 {
 			s.multiplier.addCrowd(h, s.members, s.runs, f.Data.Bins)
-			h.tracks.views[(b.from+v)/stride] = newTrack(s.members)
+			h.tracks.views[b.from+v] = newTrack(s.members)
 		}
 	}
 }
 
-// looseGram returns JᵀWᵀWJ on a region's knots and its contrast. Views that lie closer than
-// its knots say the same, so a sample of them stands for all.
-func (f *Fit) looseGram(region int) vec.Matrix {
+// looseStride returns the step between the views that give a loose curve's curvature. Views that
+// lie closer than its knots say the same, so a sample of them stands for all.
+func (f *Fit) looseStride(region int) int {
 	viewsPerKnot, fewest := 0.5, 32.0
 	if f.made.Exact {
 		viewsPerKnot, fewest = 1.5, 64 // which gives the precision to a few hundredths
 	}
-	r := f.reach(region)
+	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/(viewsPerKnot*float64(f.Regions[region].Knots())+fewest)), 1)
+}
+
+// looseGram returns JᵀWᵀWJ on a region's knots and its contrast, from the sample of views that it needs.
+func (f *Fit) looseGram(region int, b batch) vec.Matrix {
+	r, c, stride, projector := f.reach(region), f.Charts[region], f.looseStride(region), b.projector.Clone()
 	h, s := vec.New(len(r)+1, len(r)+1), scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	stride, taken := max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/(viewsPerKnot*float64(len(r))+fewest)), 1), 0
-	for _, b := range f.batches {
-		projector := b.projector.Clone()
-		projector.Project(&s.shadow, f.Charts[region].Base)
-		for view := b.from; view < b.to; view++ {
-			if view%stride != 0 {
-				continue
-			}
-			s.store, s.runs, taken = s.store[:0], s.runs[:0], taken+1
-			first, values := s.shadow.View(view - b.from)
-			s.keep(f.through(s, view, first, values, f.class(region)), len(r))
-			f.knotRuns(s, projector, b, view, region, 0, r)
-			s.multiplier.add(h, s.runs)
-		}
+	projector.Project(&s.shadow, c.Base)
+	for v := range b.to {
+		s.store, s.runs = s.store[:0], s.runs[:0]
+		first, values := s.shadow.View(v)
+		s.keep(f.through(s, v*stride, first, values, f.class(region)), len(r))
+		projector.Jacobian(&s.jacobian, v, c.Base, c.NormalX, c.NormalY)
+		f.knotRuns(s, v*stride, region, 0, r)
+		s.multiplier.add(h, s.runs)
 	}
 	fold(h)
-	floats.Scale(float64(f.Data.Views)/float64(taken), h.Data)
+	floats.Scale(float64(f.Data.Views)/float64(b.to), h.Data)
 	return h
 }
 
@@ -186,18 +198,29 @@ func (f *Fit) Linearize(effort Effort) *Fit {
 	}
 	f.linear = linear{made: effort, Blocks: make([]curve.Likelihood, len(f.Regions))}
 	f.lay(effort)
-	f.gram = f.coreGram()
 	e := f.Evaluator()
 	e.Cost(make([]float64, f.Size))
 	f.pulls = e.pulls()
 	if !effort.Rigid {
 		f.Curves = make([]*curve.Posterior, len(f.Regions))
 	}
+	samples := map[int]batch{} // by stride
+	for i := range f.Regions {
+		if stride := f.looseStride(i); f.loose(i) && samples[stride].projector == nil {
+			samples[stride] = f.sample(stride, f.Data.Views)[0]
+		}
+	}
+	f.proxies = make([]*proxy, len(f.Regions))
+	parallel.For(len(f.Regions), func(i int) {
+		if f.loose(i) {
+			f.Blocks[i].Precision = f.looseGram(i, samples[f.looseStride(i)])
+			f.proxies[i] = newProxy(f.Blocks[i].Precision)
+		}
+	})
+	f.gram = f.coreGram()
 	parallel.For(len(f.Regions), func(i int) {
 		at, b := f.indices(i), &f.Blocks[i]
-		if f.loose(i) {
-			b.Precision = f.looseGram(i)
-		} else {
+		if !f.loose(i) {
 			b.Precision = gather(f.gram, at)
 		}
 		for _, j := range at {

@@ -4,12 +4,15 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/vec"
 	"ctuq/ctuq/tomo"
 )
 
 // scratch is the memory in which one goroutine makes runs.
 type scratch struct {
+	other         tomo.Shadow
 	shadow        tomo.Shadow
 	jacobian      tomo.Jacobian
 	row           []float64
@@ -90,11 +93,9 @@ func (f *Fit) reach(region int) reach {
 	return r
 }
 
-// knotRuns adds the runs of a region's knots in one view, as the columns from the given one on.
-func (f *Fit) knotRuns(s *scratch, p *tomo.Projector, b batch, view, region, column int, r reach) {
-	c, jac := f.Charts[region], &s.jacobian
-	p.Jacobian(jac, view-b.from, c.Base, c.NormalX, c.NormalY)
-	n := len(c.Base.X)
+// knotRuns adds the runs of a region's knots in the view whose Jacobian s holds, as the columns from the given one on.
+func (f *Fit) knotRuns(s *scratch, view, region, column int, r reach) {
+	jac, n := &s.jacobian, len(f.Charts[region].Base.X)
 	for j, knot := range r {
 		from, to := f.Data.Bins, 0
 		for k, v := 0, knot.first; k < len(knot.shares); k, v = k+1, v+1 {
@@ -122,6 +123,34 @@ func (f *Fit) knotRuns(s *scratch, p *tomo.Projector, b batch, view, region, col
 		}
 		s.keep(f.through(s, view, from, s.row, f.class(region)), column+j)
 	}
+}
+
+// swellingRuns adds the run of a loose region's swelling to the shadows in each view of a sample.
+func (f *Fit) swellingRuns(s *scratch, b batch, stride, region int) {
+	const step = 1e-4 // bins; the shadow is linear over so little, and rounding is far less
+	c, by := f.Charts[region], step*f.Data.Bin
+	b.projector.Project(&s.shadow, c.Base)
+	b.projector.Project(&s.other, c.At(slices.Repeat([]float64{by}, c.Knots())))
+	slope := f.Regions[region].Contrast / by
+	for v := range s.shadows {
+		first := s.combine(v, -slope-floats.Sum(f.proxies[region].mimic), slope)
+		r := f.through(s, (b.from+v)*stride, first, s.row, f.class(region))
+		r.column = f.swelling[region]
+		s.shadows[v] = append(s.shadows[v], r)
+	}
+}
+
+// combine sets the row to a weighted sum of one view of the two shadows, and returns its first bin.
+func (s *scratch) combine(view int, weight, others float64) (first int) {
+	from, values := s.shadow.View(view)
+	since, more := s.other.View(view)
+	first = min(from, since)
+	n := max(from+len(values), since+len(more)) - first
+	s.row = slices.Grow(s.row[:0], n)[:n]
+	clear(s.row)
+	vec.Axpy(s.row[from-first:][:len(values)], weight, values)
+	vec.Axpy(s.row[since-first:][:len(more)], others, more)
+	return first
 }
 
 // instrumentRuns adds the runs of the instrument and the medium in one view.

@@ -13,6 +13,7 @@ import (
 // whose curvature is dense, and then the contrasts of a crowd. The loose curves follow. See [Curvature].
 type layout struct {
 	Size, core, dense int
+	swellings         int // how many loose curves there are, whose swellings follow the core in its matrix
 	crowd             *crowd
 
 	plain []plain // the first unknowns, which have priors of their own
@@ -22,6 +23,7 @@ type layout struct {
 	part                         [parts]int
 	material                     []int
 
+	swelling []int
 	contrast []int
 	knots    []int // where each region's begin, or -1 if its curve is held
 	ties     []tie // the prior of each region's attenuation
@@ -161,10 +163,18 @@ func (l *layout) placeRegions(regions []Region, effort Effort) {
 			l.contrast[i], members = take(1), append(members, &regions[i])
 		}
 	}
-	l.core, l.crowd = l.Size, newCrowd(members)
+	l.core, l.swelling = l.Size, make([]int, len(regions))
 	for i := range regions {
-		place(i)
+		if place(i); l.loose(i) {
+			l.swelling[i], l.swellings = l.core+l.swellings, l.swellings+1
+		}
 	}
+	if len(members) == 0 {
+		l.dense += l.swellings
+	} else if l.swellings > 0 {
+		members = append(members, members...)
+	}
+	l.crowd = newCrowd(members)
 }
 
 // levelTies returns the prior of each region's attenuation: with what was told and what it

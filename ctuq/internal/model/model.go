@@ -49,6 +49,7 @@ type Region struct {
 	Contrast  float64
 	Material  int  // or Own
 	Stiff     bool // its roughness is not learned
+	Trial     int  // which of the changes that are tried together it belongs to
 	Dense     bool // it hardens the beam by another curve than the host
 
 	Outline shape.Polygon
@@ -133,6 +134,22 @@ func (m *Model) Replaced(remove []int, add ...Region) *Model {
 		}
 	}
 	c.Regions = append(c.Regions, add...)
+	c.nest()
+	return c
+}
+
+// Warped returns a copy whose curves have gone through a map, for bins of the given width.
+func (m *Model) Warped(to func(shape.Point) shape.Point, bin float64) *Model {
+	c := m.Clone()
+	for i := range c.Regions {
+		r := &c.Regions[i]
+		p := r.Polygon(sag * bin)
+		for j := range p.X {
+			q := to(shape.Point{X: p.X[j], Y: p.Y[j]})
+			p.X[j], p.Y[j] = q.X, q.Y
+		}
+		r.reshape(curve.Through(p, r.Knots(), grain*bin))
+	}
 	c.nest()
 	return c
 }

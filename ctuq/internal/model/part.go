@@ -14,7 +14,7 @@ type held struct {
 	host    bool // the part's first region is the host
 }
 
-// Part returns a model of some of the fit's regions. The others, the materials and the
+// Part returns a model of some of the fit's regions, listed in order. The others, the materials and the
 // instrument are held as they are, so a change to a few regions is quick to judge.
 func (f *Fit) Part(indices []int) *Model {
 	m := f.Clone()
@@ -24,7 +24,7 @@ func (f *Fit) Part(indices []int) *Model {
 	}
 	m.Regions, h.tilts = nil, slices.Clone(f.tilts)
 	for i, r := range f.Regions {
-		if !slices.Contains(indices, i) {
+		if _, moves := slices.BinarySearch(indices, i); !moves {
 			h.regions = append(h.regions, r)
 			continue
 		}

@@ -15,8 +15,7 @@ type Probe struct {
 	fit       *Fit
 	projector *tomo.Projector
 	scratch
-	base   tomo.Shadow
-	region int // whose shadow base is
+	region int // whose shadow the other is
 }
 
 // Probe returns a new Probe of a fit that has its noise.
@@ -46,24 +45,51 @@ func (p *Probe) products(view, first int, values []float64, class int) (dot, squ
 	return vec.Dot(r.values, p.fit.white[view*p.fit.Data.Bins+r.first:][:len(r.values)]), vec.Dot(r.values, r.values)
 }
 
+// Exchange returns the rise in the misfit if some regions of the probe's fit gave way to some of another's.
+func (p *Probe) Exchange(out []int, other *Fit, in []int) (rise float64) {
+	d, shadows := p.fit.Data, make([]tomo.Shadow, len(out)+len(in))
+	weights, slopes := make([]float64, len(shadows)), make([][]float64, len(shadows))
+	for k, i := range slices.Concat(out, in) {
+		f, sign := other, 1.0
+		if k < len(out) {
+			f, sign = p.fit, -1
+		}
+		p.projector.Project(&shadows[k], f.Charts[i].Base)
+		weights[k], slopes[k] = sign*f.Regions[i].Contrast, p.fit.slopes[f.class(i)]
+	}
+	row := make([]float64, d.Bins)
+	for view := range d.Views {
+		from, to := d.Bins, 0
+		for k := range shadows {
+			first, values := shadows[k].View(view)
+			from, to = min(from, first), max(to, first+len(values))
+			for j, v := range values {
+				if slopes[k] != nil {
+					v *= slopes[k][view*d.Bins+first+j]
+				}
+				row[first+j] += weights[k] * v
+			}
+		}
+		p.store = p.store[:0]
+		r := p.fit.whitened(&p.scratch, view, from, row[from:to], nil, p.fit.filter, len(p.fit.kernel)/2)
+		rise += vec.Dot(r.values, r.values)/2 - vec.Dot(r.values, p.fit.white[view*d.Bins+r.first:][:len(r.values)])
+		clear(row[from:to])
+	}
+	return rise
+}
+
 // Departure returns the exact change in the misfit less the linearized one, when a region's
 // knots and then its contrast change by x, and all else stays.
 func (p *Probe) Departure(region int, x []float64) (change float64) {
 	f, n := p.fit, len(x)-1
 	if p.region != region {
-		p.projector.Project(&p.base, f.Charts[region].Base)
+		p.projector.Project(&p.other, f.Charts[region].Base)
 		p.region = region
 	}
 	p.projector.Project(&p.shadow, f.Charts[region].At(x[:n]))
 	contrast := f.Regions[region].Contrast
 	for view := range f.Data.Views {
-		was, before := p.base.View(view)
-		is, after := p.shadow.View(view)
-		from, to := min(was, is), max(was+len(before), is+len(after))
-		p.row = slices.Grow(p.row[:0], to-from)[:to-from]
-		clear(p.row)
-		vec.Axpy(p.row[was-from:][:len(before)], -contrast, before)
-		vec.Axpy(p.row[is-from:][:len(after)], contrast+x[n], after)
+		from := p.combine(view, contrast+x[n], -contrast)
 		dot, square := p.products(view, from, p.row, f.class(region))
 		change += square/2 - dot
 	}

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ctuq/ctuq/internal/curve"
 	"ctuq/ctuq/internal/vec"
 	"ctuq/internal/parallel"
@@ -49,24 +51,29 @@ func (f *Fit) Prices() []float64 {
 		family, _ := f.family(i)
 		// The curve's prior is wide in its place and size, for which the census stands in.
 		wide := 3 * math.Log(math.Sqrt(2*math.Pi)*family.Wide())
-		prices[i] = f.Curves[i].Occam - wide - math.Log(census.Density(r.Radius(), 1))
-		if _, told := f.Inside.Get(); r.Material == Own && !told && !f.Porous {
-			n := r.Knots()
-			prices[i] += math.Log1p(f.Blocks[i].Precision.At(n, n)*f.Range*f.Range) / 2
+		prices[i] = f.Curves[i].Occam - wide - math.Log(census.Density(r.Radius(), 1)*census.share(r.Material))
+		if _, told := f.Inside.Get(); r.Material != Air && !told && !f.Porous {
+			n, sharing := r.Knots(), 1.0
+			if r.Material != Own {
+				sharing = max(census.kinds[r.Material], 1)
+			}
+			prices[i] += math.Log1p(f.Blocks[i].Precision.At(n, n)*f.Range*f.Range) / 2 / sharing
 		}
 	}
 	return prices
 }
 
-// Score returns the negative log evidence under the fit's own noise, up to a constant.
-func (f *Fit) Score() float64 {
-	score := f.Misfit()
-	for i, price := range f.Prices() {
-		t := f.ties[i]
-		score += price + t.precision*t.departure*t.departure/2
+// Charges returns each region's Price, with that of its attenuation's departure from its material's.
+func (f *Fit) Charges() []float64 {
+	charges := f.Prices()
+	for i, t := range f.ties {
+		charges[i] += t.precision * t.departure * t.departure / 2
 	}
-	return score
+	return charges
 }
+
+// Score returns the negative log evidence under the fit's own noise, up to a constant.
+func (f *Fit) Score() float64 { return f.Misfit() + floats.Sum(f.Charges()) }
 
 // Marginal returns what the readings and the other regions say of one region's knots and
 // contrast, the priors that its curve may have, and the Cholesky factor of its precision

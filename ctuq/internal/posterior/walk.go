@@ -78,17 +78,19 @@ func (s *Sampler) walk(ctx context.Context, r *Region, departure func(x []float6
 			}
 		}
 		// Chains that stuck are drawn again, farther apart.
-		const enough = 0.55 // of independent draws
-		share := leastESS(r.Changes) / float64(s.count)
-		if share > enough || r.Steps == most {
+		// Independent draws seldom have an R-hat that exceeds 1 by agreed over their number.
+		const enough, agreed = 0.55, 14
+		ess, rhat := worst(r.Changes)
+		share := ess / float64(s.count)
+		if share > enough && (rhat-1)*float64(s.count) < agreed || r.Steps == most {
 			return nil
 		}
 		r.Steps = min(int(float64(r.Steps)*max(1/share, 2)), most)
 	}
 }
 
-// leastESS returns the smallest effective sample size over the columns, of the bulk or of the tails.
-func leastESS(draws vec.Matrix) float64 {
+// worst returns the smallest effective sample size over the columns, of the bulk or of the tails, and the largest R-hat.
+func worst(draws vec.Matrix) (least, rhat float64) {
 	var w diag.Workspace
 	least, column := math.Inf(1), make([]float64, draws.Rows)
 	for j := range draws.Cols {
@@ -97,9 +99,9 @@ func leastESS(draws vec.Matrix) float64 {
 		}
 		s, err := w.Summarize(slices.Collect(slices.Chunk(column, len(column)/Chains)), 0.5)
 		if err != nil || math.IsNaN(s.BulkESS+s.TailESS) {
-			return 1
+			return 1, math.Inf(1)
 		}
-		least = min(least, s.BulkESS, s.TailESS)
+		least, rhat = min(least, s.BulkESS, s.TailESS), max(rhat, s.RHat)
 	}
-	return least
+	return least, rhat
 }

@@ -120,7 +120,7 @@ func (s *searcher) weigh(f *model.Fit, probe *model.Probe, census model.Census, 
 		}
 		b.outline, b.step = shrunk(outline, math.Sqrt(min(b.step/full, 1))), full
 	}
-	b.logOdds = s.doubted(f, claim{z * z / 2, roughPrice(census, z, radius, outline.Perimeter(), f.Data.Bin), s.hoped(f, b.step, radius), around, radius, outline.Perimeter()})
+	b.logOdds = s.doubted(f, claim{z * z / 2, roughPrice(census, z, radius, outline.Perimeter(), f.Data.Bin), s.hoped(f, b.step, radius), around, radius, outline.Perimeter(), b.step})
 	return b
 }
 

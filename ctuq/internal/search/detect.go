@@ -33,7 +33,7 @@ func (s *searcher) detection(f *model.Fit) (d Detection) {
 			level := f.LevelAt(p)
 			_, square := probe.Match(disc(p, radius))
 			needed := 1.0
-			for needed < 100 && s.doubted(f, claim{needed * needed / 2, roughPrice(census, needed, radius, 2*math.Pi*radius, f.Data.Bin), level, level, radius, 2 * math.Pi * radius}) < 0 {
+			for needed < 100 && s.doubted(f, claim{needed * needed / 2, roughPrice(census, needed, radius, 2*math.Pi*radius, f.Data.Bin), level, level, radius, 2 * math.Pi * radius, -level}) < 0 {
 				needed *= 1.01
 			}
 			if needed < 100 {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"ctuq/ctuq/internal/model"
-	"ctuq/ctuq/internal/noise"
 )
 
 // drop removes the regions that the evidence is against, and sorts the others into materials.
@@ -46,26 +45,9 @@ func (s *searcher) drop(f *model.Fit) *model.Fit {
 			return f
 		}
 		s.sorted = len(gone) == len(weak)
-		if f = s.without(f, m.Replaced(gone), len(gone) > 0); s.err != nil || len(gone) == len(weak) {
+		if f = s.changed(f, m.Replaced(gone), min(len(gone), 1)); s.err != nil || len(gone) == len(weak) {
 			break
 		}
 	}
 	return f
-}
-
-// without returns the fit of a model that may have lost regions. What they explained is
-// texture from now on, so the noise must come to hold it.
-func (s *searcher) without(f *model.Fit, m *model.Model, lost bool) *model.Fit {
-	if !lost {
-		return s.changed(f, m, 0)
-	}
-	next := s.evaluate(f.Data, m)
-	if s.err != nil {
-		return f
-	}
-	n := f.Noise
-	if !n.IsWhite() && next.RMS() > noise.Grown*f.RMS() {
-		n = next.LearnNoise()
-	}
-	return cmp.Or(s.refined(next.Weigh(n), model.Effort{Rounds: 1, Tolerance: roughly}), f)
 }

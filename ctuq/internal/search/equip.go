@@ -47,7 +47,7 @@ func (s *searcher) equipped(f *model.Fit, effort model.Effort) *model.Model {
 
 // strip takes hardening and scatter away again if they only stand in for a host that is not even.
 // They have soaked up part of that unevenness, so the noise of what they leave speaks for them.
-// They must be called for under the noise of a fit without them.
+// They need the evidence that a region in texture needs, under the noise of a fit without them.
 func (s *searcher) strip(f *model.Fit) *model.Fit {
 	if s.err != nil || f.Noise.IsWhite() || f.Porous || !f.Instrument.Bends() {
 		return f
@@ -59,7 +59,7 @@ func (s *searcher) strip(f *model.Fit) *model.Fit {
 		return f
 	}
 	m, gain, err := bare.Weigh(bare.LearnNoise()).Equipped(model.Effort{Tied: s.Tied})
-	if err != nil || gain > s.Decisive && m.Instrument.Bends() {
+	if err != nil || gain/s.TextureTemper > s.TextureMargin && m.Instrument.Bends() {
 		s.tracef("strip", nil, "falls, as it loses %.1f", gain)
 		return f
 	}

@@ -2,17 +2,9 @@ package search
 
 import (
 	"math"
-	"slices"
 
 	"ctuq/ctuq/internal/model"
 )
-
-// A change puts some regions in the place of others.
-type change struct {
-	remove []int
-	add    []model.Region
-	same   bool // it says the same in a simpler way, so in texture it needs no evidence
-}
 
 // untangle draws anew each curve that has come to cross itself.
 func (s *searcher) untangle(f *model.Fit) *model.Fit {
@@ -79,7 +71,8 @@ func (s *searcher) unstep(f *model.Fit) *model.Fit {
 		if inner.Contrast*outer.Contrast <= 0 || 3*inner.Area < outer.Area || s.wasTried("unstep", *inner) {
 			continue
 		}
-		if shared(outer, inner, bins*f.Data.Bin) > together {
+		// Where they part, no body may lie between them.
+		if gap := bins * f.Data.Bin; outer.Area-inner.Area < gap*outer.Outline.Perimeter() && shared(outer, inner, gap) > together {
 			one := *outer
 			if math.Abs(inner.Contrast) > math.Abs(outer.Contrast) {
 				one = *inner
@@ -123,48 +116,4 @@ func (s *searcher) smooth(f *model.Fit) *model.Fit {
 		}
 	}
 	return s.try(f, "smooth", changes)
-}
-
-// try makes those changes that raise the evidence. Each is judged with all other regions held.
-func (s *searcher) try(f *model.Fit, move string, changes []change) *model.Fit {
-	var made change
-	for _, c := range changes {
-		if slices.ContainsFunc(c.remove, func(i int) bool { return slices.Contains(made.remove, i) }) {
-			continue
-		}
-		r := &f.Regions[c.remove[0]]
-		if c.same && !f.Noise.IsWhite() && !f.Porous {
-			s.tracef(move, r, "stands, as it says the same")
-			made.remove, made.add = append(made.remove, c.remove...), append(made.add, c.add...)
-			continue
-		}
-		part, all := f.Part(c.remove), make([]int, len(c.remove))
-		for i := range all {
-			all[i] = i
-		}
-		effort := model.Effort{Rounds: 4, Tolerance: roughly, Tied: s.Tied}
-		after, err := model.Refine(s.ctx, f.Data, part.Replaced(all, c.add...), f.Noise, effort)
-		effort.Rounds = 0
-		before, other := model.Refine(s.ctx, f.Data, part, f.Noise, effort)
-		if s.fail(s.ctx.Err()) {
-			return f
-		}
-		if s.tried = append(s.tried, attempt{move, r.Box, r.Contrast > 0}); err != nil || other != nil {
-			continue
-		}
-		gain := before.Score() - after.Score()
-		if !f.Noise.IsWhite() {
-			gain += s.TextureMargin*float64(len(c.remove)-len(c.add)) - (1-1/s.TextureTemper)*(before.Misfit()-after.Misfit())
-		}
-		if gain > s.Decisive {
-			s.tracef(move, r, "stands, as it gains %.1f", gain)
-			made.remove, made.add = append(made.remove, c.remove...), append(made.add, after.Regions...)
-		} else {
-			s.tracef(move, r, "falls, as it gains %.1f", gain)
-		}
-	}
-	if made.remove == nil {
-		return f
-	}
-	return s.changed(f, f.Replaced(made.remove, made.add...), 0)
 }

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -200,4 +201,31 @@ func TestReveal(t *testing.T) {
 		t.Fatalf("the lesion should pass for texture until it is revealed:\n%v", s.Trace)
 	}
 	expect(t, s, s.drop(revealed), []shape.Polygon{lesion})
+}
+
+// A coat that leaves its core for a stretch is no step of one edge, even in texture.
+func TestUnstepKeepsABodyBetweenTheEdges(t *testing.T) {
+	s, f := begin(t, tomo.Radon{}, nil)
+	bite := slices.Repeat([]float64{31}, 120)
+	for i := range 30 {
+		bite[i] = 4
+	}
+	m := f.Replaced(nil, model.NewRegion(shape.Polar(shape.Point{}, bite), solid, 1))
+	f = s.run(f.Data, m, noise.Ramp(f.Data.Sinogram, 33), model.Effort{})
+	if inner := &f.Regions[1]; shared(&f.Regions[0], inner, 4) < 0.7 {
+		t.Fatal("the two should run together for the most part")
+	}
+	if s.unstep(f) != f {
+		t.Errorf("the body between them was lost:\n%v", s.Trace)
+	}
+}
+
+// Changes that lie apart are fitted together, but each is judged alone.
+func TestTryJudgesEachChange(t *testing.T) {
+	truth := []shape.Polygon{oval(0, 17, 14, 6), oval(-7.5, -14, 7, 7), oval(6.8, -14, 6, 6)}
+	s, f := begin(t, tomo.Radon{}, truth, oval(-7, 17, 6.8, 6), oval(7, 17, 6.8, 6), truth[1], truth[2])
+	expect(t, s, s.merge(f), truth)
+	if trace := s.Trace.(*strings.Builder).String(); !strings.Contains(trace, "stands") || !strings.Contains(trace, "falls") {
+		t.Errorf("one merge should stand and one fall:\n%v", trace)
+	}
 }

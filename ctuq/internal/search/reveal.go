@@ -11,15 +11,15 @@ import (
 
 // reveal tries whether a few faint regions are all the texture there is. The noise was learned
 // from them, so none would pay for itself under it. But real texture does not vanish when a
-// few of its edges are fitted. It returns nil if this does not.
+// few of its edges are fitted. It returns nil if this does not, and then never tries again.
 func (s *searcher) reveal(f *model.Fit, edges []edge) *model.Fit {
-	const promised, left = 0.4, 0.25 // shares of the residuals' energy beyond the noise
+	const promised = 0.4 // of the residuals' energy beyond the noise
 	excess := func(g *model.Fit) float64 {
 		return (g.RMS()*g.RMS() - f.Noise.SD*f.Noise.SD) * float64(len(f.Residuals))
 	}
 	least := s.Body * f.Data.Bin
 	edges = slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return math.Abs(e.outline.Area()) < math.Pi*least*least })
-	if f.Noise.IsWhite() || f.Porous || len(edges) == 0 || !(excess(f) > 0) {
+	if f.Noise.IsWhite() || f.Porous || s.textured || len(edges) == 0 || !(excess(f) > 0) {
 		return nil
 	}
 	plain := s.evaluate(f.Data, f.Model)
@@ -45,15 +45,17 @@ func (s *searcher) reveal(f *model.Fit, edges []edge) *model.Fit {
 			added, energy = append(added, r), energy+b.logOdds
 		}
 	}
-	if energy < promised*excess(f) || s.wasTried("reveal", added[0]) {
+	if energy < promised*excess(f) {
 		return nil
 	}
-	s.tried = append(s.tried, attempt{"reveal", added[0].Box, added[0].Contrast > 0})
 	rival := s.run(f.Data, f.Replaced(nil, added...), noise.White(f.Data.Sinogram, f.Noise.SD), model.Effort{Rounds: 2, Tolerance: roughly})
-	if rival == nil || excess(rival) > left*excess(f) {
-		s.tracef("reveal", &added[0], "falls, with %d others", len(added)-1)
-		return nil
+	if rival != nil && explained(rival.Weigh(rival.LearnNoise())) {
+		if rival = s.drop(s.changed(rival, rival.Model, 0)); explained(rival) && len(rival.Regions) > len(f.Regions) {
+			s.tracef("reveal", &added[0], "stands, with %d others", len(rival.Regions)-len(f.Regions)-1)
+			return rival
+		}
 	}
-	s.tracef("reveal", &added[0], "stands, with %d others", len(added)-1)
-	return s.refined(rival.Weigh(rival.LearnNoise()), model.Effort{})
+	s.tracef("reveal", &added[0], "falls, with %d others", len(added)-1)
+	s.textured = true
+	return nil
 }

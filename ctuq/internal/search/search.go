@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"ctuq/ctuq/internal/model"
+	"ctuq/ctuq/internal/noise"
 	"ctuq/ctuq/shape"
 	"ctuq/ctuq/tomo"
 	"ctuq/internal/front"
@@ -40,6 +41,7 @@ type Outcome struct {
 	Rivals    []*model.Model // other explanations that fit about as well
 	Full      bool           // there may be more regions than the search would add
 	Unsettled bool           // the holes show that the search has ended on a wrong explanation
+	Misshapen bool           // the readings fit the other shape of detector, flat or curved, far better
 	Cut       bool           // the object runs off the detector
 }
 
@@ -57,6 +59,10 @@ type searcher struct {
 	inspected  float64 // the size of the residuals when the instrument was last looked at
 	sorted     bool    // the regions have been sorted into materials since they last changed
 	sharp      bool    // the search has moved on to finer bins
+	joined     int     // bins, at the start
+	crowded    bool    // the first image has shown a crowd
+	textured   bool    // no few regions stand for what is left
+	misshapen  bool
 	full       bool
 	// err is the first error. Once it is set, every step returns at once.
 	err error
@@ -76,12 +82,9 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 	if s.Hurry {
 		s.Rounds = 1
 	}
-	level := s.level(s.firstJoined())
-	if s.err != nil {
-		return nil, s.err
-	}
-	s.background = findBackground(level.Data, p.Told)
-	f := s.strip(s.improve(s.start(level.Data)))
+	level, f := s.begin(s.firstJoined())
+	f = s.strip(s.improve(f))
+	s.misshapen = s.otherDetector(f, level)
 	var rivals []*model.Model
 	if s.err == nil {
 		rivals = s.rivalsOf(f)
@@ -94,6 +97,20 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 		return nil, s.err
 	}
 	return s.finish(f, level, rivals)
+}
+
+// begin returns the first explanation, with so many bins joined. If that shows a crowd, it
+// begins again with none joined: its pores would run together, and their cost is not in the bins.
+func (s *searcher) begin(joined int) (Level, *model.Fit) {
+	level := s.level(joined)
+	if s.err != nil {
+		return level, nil
+	}
+	s.background, s.joined = findBackground(level.Data, s.Told), joined
+	if f := s.start(level.Data); !s.crowded || joined == 1 {
+		return level, f
+	}
+	return s.begin(1)
 }
 
 // improve goes through the moves until none stands. A move fits only what it changes, and
@@ -157,6 +174,10 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 		m.Regions[0].Stiff = false
 		f = s.changed(f, m, 0)
 	}
+	// The search keeps the noise from growing, but the bands must allow for what was dropped.
+	if !f.Noise.IsWhite() && f.RMS() > noise.Grown*f.Noise.From {
+		f.Weigh(f.LearnNoise())
+	}
 	effort := model.Effort{Rounds: 5, Tolerance: closely, Fine: true}
 	if !f.Noise.IsWhite() {
 		effort.Rounds, effort.Tolerance = 3, roughly // the mode is not that sharply defined
@@ -176,7 +197,7 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 	if err != nil {
 		return nil, err
 	}
-	o := &Outcome{Fit: f, Level: level, Cut: s.background.cut, Rivals: rivals, Detection: s.detection(f)}
+	o := &Outcome{Fit: f, Level: level, Cut: s.background.cut, Misshapen: s.misshapen, Rivals: rivals, Detection: s.detection(f)}
 	o.Unsettled = s.unsettled(f)
 	// A first image may have had more edges than there is room for, and most of them streaks.
 	most := s.most(f.Data)

@@ -4,10 +4,9 @@ package search
 // None is a matter of the object: each follows from what a scan can resolve, or trades time
 // for thoroughness.
 type Settings struct {
-	// MostRegions bounds the boundaries. Their attenuations make a dense matrix, whose
-	// factor takes seconds at this size.
+	// MostRegions bounds the boundaries. So many take some minutes and a few GB.
 	MostRegions int
-	// MostHolding bounds the knots of the curves that hold others, which are in that matrix too.
+	// MostHolding bounds the knots of the curves that hold others, which make a dense matrix.
 	MostHolding int
 	// Rounds is how often the list of moves is gone through, at most, on each size of scan.
 	Rounds int
@@ -17,6 +16,8 @@ type Settings struct {
 	// The first search has at most FirstBins bins, or BinsPerView for each view if that is
 	// more: fewer views resolve no finer an image.
 	FirstBins, BinsPerView int
+	// Crowd is the number of regions from which no bins are joined.
+	Crowd int
 	// DenseViews is the share of the bins that a half turn needs in views, for back-projection to do without streaks.
 	DenseViews float64
 	// NarrowArc, in degrees, is the arc under which a wedge of directions goes unseen.
@@ -69,7 +70,7 @@ type Settings struct {
 // Defaults are the settings that Fit uses.
 var Defaults = Settings{
 	MostRegions: 8000, MostHolding: 8000, Rounds: 6, Tied: 900, FinalTied: 2400,
-	FirstBins: 320, BinsPerView: 4, DenseViews: 0.4, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
+	FirstBins: 320, BinsPerView: 4, Crowd: 1000, DenseViews: 0.4, NarrowArc: 150, Pixels: 200, NarrowPixels: 128,
 	HolePixels: 116, Beams: 2600, Turns: 4,
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,

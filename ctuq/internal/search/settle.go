@@ -73,9 +73,9 @@ func (s *searcher) settle(d *model.Data, m *model.Model) *model.Fit {
 	if f = s.run(d, s.weeded(f), white(f), model.Effort{Rounds: 1, Tolerance: roughly}); f == nil {
 		return nil
 	}
-	if n := f.LearnNoise(); !n.IsWhite() {
+	if !explained(f.Weigh(f.LearnNoise())) {
 		// Flaws are judged under the coloured noise, which does not take texture for them.
-		if next := s.equipped(f.Weigh(n), model.Effort{Rigid: true}); next != nil {
+		if next := s.equipped(f, model.Effort{Rigid: true}); next != nil {
 			f = cmp.Or(s.run(d, next, white(f), model.Effort{Rounds: 2, Rigid: true}), f)
 		}
 		effort := model.Effort{Rounds: 2, Tolerance: roughly}
@@ -105,6 +105,7 @@ func (s *searcher) weeded(f *model.Fit) *model.Model {
 		z, around := math.Abs(r.Contrast)*math.Sqrt(square), g.Level(i)-r.Contrast
 		c := claimOf(z*z/2, roughPrice(census, z, r.Radius(), r.Outline.Perimeter(), f.Data.Bin), &r, around)
 		c.contrast = s.hoped(f, c.contrast, c.radius)
+		c.fitted = c.contrast // a first image has all the bodies, if only roughly
 		odds := s.doubted(g, c)
 		if around <= 0 && r.Contrast < 0 || i > 0 && !(odds > s.Doubtful) {
 			s.tracef("weed", &r, "stands, as its log odds are about %.1f", odds)

@@ -31,8 +31,12 @@ func (s *searcher) start(d *model.Data) *model.Fit {
 	if blank == nil {
 		return nil
 	}
-	if !s.sparse(d) && (!s.background.cut || blank.Wide) {
-		return s.settle(d, blank.Replaced(nil, s.regions(d, s.firstEdges(blank))...))
+	if (s.crowded || !s.sparse(d)) && (!s.background.cut || blank.Wide) {
+		regions := s.regions(d, s.firstEdges(blank))
+		if s.crowded = len(regions) > s.Crowd && s.joined > 1; s.crowded {
+			return nil
+		}
+		return s.settle(d, blank.Replaced(nil, regions...))
 	}
 	var best *model.Fit
 	if s.narrow(d) {
