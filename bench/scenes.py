@@ -96,6 +96,7 @@ LARGE = evenly(900, 2048)
 FOAMS = {
     "foam-60": Scene("60 pores, 360 × 512", p.foam(60, 0.012, 0.07, 0.015), evenly(360, 512), scans=3),
     "foam-600": Scene("600 pores, 900 × 2,048", p.foam(600, 0.003, 0.025, 0.005), LARGE, Ideal(0.005), scans=1),
+    "foam-6000": Scene("6,000 pores, 900 × 2,048", p.foam(6000, 0.002, 0.006, 0.003), LARGE, Ideal(0.002), scans=1),
 }
 
 PRESENCE = {

@@ -289,7 +289,7 @@ func TestFitAllowsForAGradedHost(t *testing.T) {
 		}
 		result := fitOf(t, scan, Options{})
 		if in := result.Instrument; len(result.Inclusions) != 3 || len(result.Warnings) > 0 || in.Hardening+in.Scatter > 0 {
-			t.Fatalf("want three pores, no warning, and neither hardening nor scatter; got %v", result)
+			t.Errorf("want three pores, no warning, and neither hardening nor scatter; got %v", result)
 		}
 		for _, b := range result.Inclusions {
 			all.add(b, truth)

@@ -239,12 +239,14 @@ func (f *Fit) MisfitUnder(n *noise.Model) float64 {
 
 // Pull returns the sinogram whose product with a light region's is the fall in the misfit
 // that a little of that region brings.
-func (f *Fit) Pull() []float64 {
-	pull := slices.Clone(f.pull)
+func (f *Fit) Pull() []float64 { return f.Response(slices.Clone(f.pull)) }
+
+// Response turns a small change in the line integrals into that in the readings before their blur, in place.
+func (f *Fit) Response(change []float64) []float64 {
 	if f.slopes[light] != nil {
-		floats.Mul(pull, f.slopes[light])
+		floats.Mul(change, f.slopes[light])
 	}
-	return pull
+	return change
 }
 
 // Unexplained returns the residuals as line integrals.

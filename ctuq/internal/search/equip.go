@@ -44,25 +44,3 @@ func (s *searcher) equipped(f *model.Fit, effort model.Effort) *model.Model {
 	s.tracef("equip", nil, "stands, as it gains %.1f: %v", gain, m.Instrument.Names())
 	return m
 }
-
-// strip takes hardening and scatter away again if they only stand in for a host that is not even.
-// They have soaked up part of that unevenness, so the noise of what they leave speaks for them.
-// They need the evidence that a region in texture needs, under the noise of a fit without them.
-func (s *searcher) strip(f *model.Fit) *model.Fit {
-	if s.err != nil || f.Noise.IsWhite() || f.Porous || !f.Instrument.Bends() {
-		return f
-	}
-	m := f.Clone()
-	m.Instrument = m.Instrument.Straightened()
-	bare := s.run(f.Data, m, f.Noise, model.Effort{Rounds: 1, Rigid: true})
-	if bare == nil {
-		return f
-	}
-	m, gain, err := bare.Weigh(bare.LearnNoise()).Equipped(model.Effort{Tied: s.Tied})
-	if err != nil || gain/s.TextureTemper > s.TextureMargin && m.Instrument.Bends() {
-		s.tracef("strip", nil, "falls, as it loses %.1f", gain)
-		return f
-	}
-	s.tracef("strip", nil, "stands: %v", bare.Instrument.Names())
-	return cmp.Or(s.refined(bare, model.Effort{Rounds: 2, Tolerance: roughly, Listen: true}), f)
-}

@@ -83,7 +83,7 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 		s.Rounds = 1
 	}
 	level, f := s.begin(s.firstJoined())
-	f = s.strip(s.improve(f))
+	f = s.grade(s.improve(f))
 	s.misshapen = s.otherDetector(f, level)
 	var rivals []*model.Model
 	if s.err == nil {

@@ -63,6 +63,8 @@ type Settings struct {
 	Sliver float64
 	// Revealed is how many regions may stand for all of a texture. More could follow any.
 	Revealed int
+	// Smooth is the width, as a share of the object's radius, from which unevenness is a smooth field.
+	Smooth float64
 	// Body is the radius from which a region with twice that share is part of the object, not of its texture.
 	Body float64
 }
@@ -75,5 +77,5 @@ var Defaults = Settings{
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
 	Same: 0.01, AsGood: 1.5, AsStraight: 1.05,
-	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 6, Revealed: 8, Body: 5,
+	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 6, Revealed: 8, Smooth: 0.1, Body: 5,
 }
