@@ -28,19 +28,25 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 	if faint == nil && !f.Instrument.Bends() {
 		return f
 	}
-	with, without := f, f.Replaced(faint)
+	without := f.Replaced(faint)
 	without.Instrument = without.Instrument.Straightened()
-	margin := 0.0
-	if !f.Noise.IsWhite() {
-		// With a field on both sides they can only help, so they need what a region in texture needs.
-		with, margin = s.evened(f, f.Model), s.TextureTemper*s.TextureMargin
-	}
 	rival := s.evened(f, without)
-	if with == nil || rival == nil {
+	if rival == nil {
 		return f
 	}
-	n := with.LearnNoise()
-	gain := margin + with.MisfitUnder(n) - rival.MisfitUnder(n)
+	const fieldPrice = 90.0 // it has about 60 degrees of freedom, each of which fits half a nat of noise and costs one
+	white, prices := noise.White(f.Data.Sinogram, f.Noise.SD), f.Prices()
+	gain := f.MisfitUnder(white) - rival.MisfitUnder(white) - fieldPrice
+	for _, i := range faint {
+		gain += prices[i]
+	}
+	if gain > 0 && !f.Noise.IsWhite() {
+		// There may be both. Beside a field they can only help, so they need what a region in texture needs.
+		if both := s.evened(f, f.Model); both != nil {
+			n := both.LearnNoise()
+			gain = s.TextureTemper*s.TextureMargin + both.MisfitUnder(n) - rival.MisfitUnder(n)
+		}
+	}
 	if gain < 0 {
 		s.tracef("grade", nil, "falls, as it gains %.1f", gain)
 		return f
@@ -55,7 +61,8 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 
 // evened returns the fit of a model to the readings less those of a smooth field in its material.
 func (s *searcher) evened(f *model.Fit, m *model.Model) *model.Fit {
-	const passes = 4 // each takes in more of the field's finer waves
+	// Each pass takes in more of the field's finer waves, and sooner if it overshoots.
+	const passes, overshoot = 5, 1.6
 	d, white := *f.Data, noise.White(f.Data.Sinogram, f.RMS())
 	d.Y = slices.Clone(d.Y)
 	g, n := s.run(&d, m, white, model.Effort{Rounds: 1, Rigid: true}), int(2*d.Reach/d.Bin)
@@ -84,13 +91,13 @@ func (s *searcher) evened(f *model.Fit, m *model.Model) *model.Fit {
 		}
 		field := smoothed(image, width).Values
 		for i, share := range solid.Values {
-			field[i] *= share / max(weight.Values[i], 1e-9)
+			field[i] *= overshoot * share / max(weight.Values[i], 1e-9)
 		}
 		projector.Forward(path, field)
 		for i, change := range g.Response(path) {
 			d.Y[i] -= change
 		}
-		g = s.run(&d, g.Model, white, model.Effort{Rounds: 1, Rigid: pass != 1 || !f.Noise.IsWhite()})
+		g = s.run(&d, g.Model, white, model.Effort{Rounds: 1, Rigid: pass != 2 || !f.Noise.IsWhite()})
 	}
 	return g
 }
