@@ -32,13 +32,13 @@ func (s *searcher) holes(blank *model.Fit) *model.Fit {
 			break
 		}
 		best = s.better("holes", best, f)
-		sketches := s.sketch(f, b.images)
-		// The first generation knew no instrument.
-		if s.sketches = append(s.sketches, sketches...); turn == 1 {
-			s.sketches = sketches
+		if turn == 1 {
+			s.sketches = nil // the first generation knew no instrument
 		}
-		agreed := !slices.ContainsFunc(sketches, func(k sketch) bool { return difference(best.Model, k.Model, d) > s.Same })
-		if agreed || s.Hurry || !explains(best, blank) {
+		for _, image := range b.images {
+			s.sketches = append(s.sketches, sketch{s.drilled(d, f.Model, image), floats.Sum(crookedness(image).Values)})
+		}
+		if turn > 0 && s.contenders(best) == nil || s.Hurry || !explains(best, blank) {
 			break
 		}
 		m, own = f.Model, b.follow(f)
@@ -54,13 +54,6 @@ func (s *searcher) holes(blank *model.Fit) *model.Fit {
 type sketch struct {
 	*model.Model
 	crooked float64
-}
-
-func (s *searcher) sketch(f *model.Fit, images []*shape.Raster) (sketches []sketch) {
-	for _, image := range images {
-		sketches = append(sketches, sketch{s.drilled(f.Data, f.Model, image), floats.Sum(crookedness(image).Values)})
-	}
-	return sketches
 }
 
 // firstBrood returns the model of the host alone, and a brood for the holes in it.
@@ -118,6 +111,8 @@ func (s *searcher) fitHoles(d *model.Data, m *model.Model) *model.Fit {
 		return nil
 	}
 	m.Grade(d)
+	// Over a narrow arc rings are much like edges. They would keep the errors of the last holes, and of these as they were traced.
+	m.Instrument.Rings, m.Instrument.Drift = model.Offsets{}, model.Offsets{}
 	white := func(f *model.Fit) *noise.Model { return noise.White(d.Sinogram, max(f.RMS(), d.Roughness)) }
 	f := s.run(d, m, noise.White(d.Sinogram, d.Roughness), model.Effort{Rounds: 1, Rigid: true})
 	if f == nil {
@@ -126,9 +121,12 @@ func (s *searcher) fitHoles(d *model.Data, m *model.Model) *model.Fit {
 	if f = s.run(d, s.weeded(f), white(f), model.Effort{Rounds: 1, Tolerance: roughly}); f == nil {
 		return nil
 	}
-	for range 2 {
+	for pass := range 2 {
 		// Flaws are judged under the coloured noise, which does not take wrong holes for them.
 		if next := s.equipped(f.Weigh(f.LearnNoise()), model.Effort{Rigid: true}); next != nil {
+			if pass == 0 {
+				next.Instrument.Rings, next.Instrument.Drift = model.Offsets{}, model.Offsets{}
+			}
 			f = cmp.Or(s.run(d, next, white(f), model.Effort{Rounds: 1, Rigid: true}), f)
 		}
 		f = s.untangle(f.Weigh(white(f)))
@@ -153,4 +151,15 @@ func (s *searcher) drilled(d *model.Data, m *model.Model, image *shape.Raster) *
 		}
 	}
 	return m.Replaced(nil, s.regions(d, edges)...)
+}
+
+// contenders returns the sketches, straightest first, that differ from a fit and are hardly more crooked for it.
+func (s *searcher) contenders(f *model.Fit) (models []*model.Model) {
+	slices.SortStableFunc(s.sketches, func(a, b sketch) int { return cmp.Compare(a.crooked, b.crooked) })
+	for _, k := range s.sketches {
+		if moved := difference(f.Model, k.Model, f.Data); f.Porous && moved > s.Same && k.crooked <= (1+s.AsStraight*moved)*s.sketches[0].crooked {
+			models = append(models, k.Model)
+		}
+	}
+	return models
 }

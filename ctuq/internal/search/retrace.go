@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -55,7 +54,14 @@ func (s *searcher) better(move string, incumbent, rival *model.Fit) *model.Fit {
 		}
 		return incumbent
 	}
-	score := func(f, other *model.Fit) float64 { return f.Score() + (f.MisfitUnder(other.Noise)-f.Misfit())/2 }
+	score := func(f, other *model.Fit) float64 {
+		score := f.Score() + (f.MisfitUnder(other.Noise)-f.Misfit())/2
+		if len(f.Regions) > 0 && f.Regions[0].Stiff {
+			// Under so tight a prior, a step too small to matter can be worth thousands. It counts as taken.
+			score -= f.Curves[0].Occam - f.Curves[0].Cost
+		}
+		return score
+	}
 	gain := score(incumbent, rival) - score(rival, incumbent)
 	if gain > s.Decisive {
 		s.tracef(move, nil, "stands, as it gains %.1f", gain)
@@ -83,11 +89,8 @@ func (s *searcher) rivalsOf(best *model.Fit) (rivals []*model.Model) {
 			add(f.Model)
 		}
 	}
-	slices.SortStableFunc(s.sketches, func(a, b sketch) int { return cmp.Compare(a.crooked, b.crooked) })
-	for _, k := range s.sketches {
-		if best.Porous && k.crooked < s.AsStraight*s.sketches[0].crooked {
-			add(k.Model)
-		}
+	for _, m := range s.contenders(best) {
+		add(m)
 	}
 	return rivals
 }

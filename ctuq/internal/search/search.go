@@ -56,6 +56,7 @@ type searcher struct {
 	rivals     []*model.Fit
 	sketches   []sketch
 	retraced   bool    // a second image has been made, or is not worth making
+	fallen     int     // how many walls were tried in vain
 	inspected  float64 // the size of the residuals when the instrument was last looked at
 	sorted     bool    // the regions have been sorted into materials since they last changed
 	sharp      bool    // the search has moved on to finer bins

@@ -50,7 +50,7 @@ type Settings struct {
 
 	// Two explanations are one if less than the share Same of the mass lies elsewhere. Another
 	// is a rival if the variance that it leaves beyond the noise is within AsGood times the best's.
-	// So is an image of holes that is within AsStraight times as crooked as the least.
+	// So is an image of holes that is more crooked than the straightest by under AsStraight times the share that it moves.
 	Same, AsGood, AsStraight float64
 
 	// Texture is not Gaussian: it has features of its own. Where there is any, a region's log odds
@@ -76,6 +76,6 @@ var Defaults = Settings{
 	HolePixels: 116, Beams: 2600, Turns: 4,
 	Clear: 7, Levels: 16, Faintest: 0.04, Novel: 0.12,
 	Doubtful: -2.5, Decisive: 2, Touching: 2, Alike: 2,
-	Same: 0.01, AsGood: 1.5, AsStraight: 1.05,
+	Same: 0.01, AsGood: 1.5, AsStraight: 3,
 	TextureTemper: 4, TextureMargin: 8, TextureTimes: 12, TextureShare: 0.25, Textured: 2, Sliver: 6, Revealed: 8, Smooth: 0.1, Body: 5,
 }

@@ -16,7 +16,7 @@ import (
 // to make up for it, so all are fitted again.
 func (s *searcher) wall(f *model.Fit) *model.Fit {
 	const tries = 3 // that may fall
-	for fallen := 0; s.narrow(f.Data) && !s.sharp && !explained(f) && fallen < tries && s.err == nil; {
+	for s.narrow(f.Data) && !s.sharp && s.fallen < tries && s.err == nil && (!explained(f) || s.contenders(f) != nil) {
 		c, strip := s.likeliestWall(f)
 		if c.add == nil {
 			break
@@ -29,7 +29,7 @@ func (s *searcher) wall(f *model.Fit) *model.Fit {
 		if next := s.better("wall", f, rival); next != f {
 			f = s.untangle(next)
 		} else {
-			fallen++
+			s.fallen++
 		}
 	}
 	return f
