@@ -19,10 +19,6 @@ type brood struct {
 	blend  *shape.Raster
 }
 
-func newBrood(a *annealer, blank *shape.Raster) *brood {
-	return &brood{annealer: a, rng: rand.New(rand.NewPCG(1, 1)), blend: blank}
-}
-
 // quench takes an image to the nearest minimum. All end with it, so that they can be compared.
 var quench = temper{smoothing: 0.1, straight: 1, width: 0.7, from: 0.3, to: 1.2}
 

@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,41 +14,57 @@ import (
 	"ctuq/ctuq/shape"
 )
 
+// ample is the arc, in radians, from which the first image of holes is mostly right.
+const ample = 1.3
+
 // holes returns the fit of empty holes in one convex host, or nil if the shadows show no such
 // host. Over a narrow arc, knowing that each pixel is full or empty makes up for the views.
-//
-// Pixels and curves take turns. Pixels can join and part holes. Curves follow the readings
-// more closely, and so tell the instrument, which the next images need.
 func (s *searcher) holes(blank *model.Fit) *model.Fit {
-	d := blank.Data
-	m, b := s.firstBrood(blank)
-	if b == nil {
+	const coarse = 0.7 // of the pixels, which take a third of the time
+	if inside, _ := blank.Inside.Get(); blank.Filled || blank.Wide || inside > 0 {
 		return nil
 	}
-	var best *model.Fit
+	h, found := s.findHost(blank)
+	if !found {
+		return nil
+	}
+	var f *model.Fit
+	if s.Hurry || blank.Data.Arc() > ample {
+		f = s.takeTurns(blank, h, coarse, 1)
+	}
+	if f == nil || !s.Hurry && explains(f, blank) && (s.contenders(f) != nil || !f.LearnNoise().IsWhite()) {
+		f = s.takeTurns(blank, h, 1, s.Turns)
+	}
+	if f == nil {
+		return nil
+	}
+	s.sorted, s.inspected = false, 0
+	return s.refined(f.Weigh(f.LearnNoise()), model.Effort{Rounds: 3, Tolerance: roughly, Listen: true})
+}
+
+// takeTurns lets pixels and curves take turns, and returns the best fit. Pixels can join and part holes.
+// Curves follow the readings more closely, and so tell the instrument, which the next images need.
+func (s *searcher) takeTurns(blank *model.Fit, h host, share float64, turns int) (best *model.Fit) {
+	d, b := blank.Data, s.newBrood(blank, h, share)
+	m := h.model(s.background.model, d.Bin)
 	var own *shape.Raster
-	for turn := range s.Turns {
+	for turn := 0; turn < turns && b != nil; turn++ {
 		f := s.fitHoles(d, s.drilled(d, m, b.breed(s.ctx, own)))
 		if f == nil {
 			break
 		}
-		best = s.better("holes", best, f)
-		if turn == 1 {
+		if best = s.better("holes", best, f); turn < 2 {
 			s.sketches = nil // the first generation knew no instrument
 		}
 		for _, image := range b.images {
 			s.sketches = append(s.sketches, sketch{s.drilled(d, f.Model, image), floats.Sum(crookedness(image).Values)})
 		}
-		if turn > 0 && s.contenders(best) == nil || s.Hurry || !explains(best, blank) {
+		if s.contenders(best) == nil && (turn > 0 || d.Arc() > ample) || !explains(best, blank) {
 			break
 		}
 		m, own = f.Model, b.follow(f)
 	}
-	if best == nil {
-		return nil
-	}
-	s.sorted, s.inspected = false, 0
-	return s.refined(best.Weigh(best.LearnNoise()), model.Effort{Rounds: 3, Tolerance: roughly, Listen: true})
+	return best
 }
 
 // A sketch is the model of an image, which fits the readings as far as its pixels can tell.
@@ -56,40 +73,29 @@ type sketch struct {
 	crooked float64
 }
 
-// firstBrood returns the model of the host alone, and a brood for the holes in it.
-func (s *searcher) firstBrood(blank *model.Fit) (*model.Model, *brood) {
-	if inside, _ := blank.Inside.Get(); blank.Filled || blank.Wide || inside > 0 {
-		return nil, nil
-	}
-	h, found := s.findHost(blank)
-	if !found {
-		return nil, nil
-	}
+// newBrood returns one for the holes in a host, with a share of the most pixels along a side, or nil if it fails.
+func (s *searcher) newBrood(blank *model.Fit, h host, share float64) *brood {
 	d, outline := blank.Data, h.outline()
-	m := s.background.model.Replaced(nil, model.NewRegion(outline, h.a, d.Bin))
-	// The host would bend to make up for holes that are still wrong.
-	m.Regions[0].Stiffen(d.Bin)
-	m.Instrument.Parts[model.Hardening], m.Porous, m.Range = []float64{h.b / (h.a * h.a), 0}, true, h.a
-	paths := make([]float64, len(d.Y))
+	instrument, paths := h.model(s.background.model, d.Bin).Instrument, make([]float64, len(d.Y))
 	for i, y := range d.Y {
-		paths[i] = m.Instrument.Unharden(y-h.air) / h.a
+		paths[i] = instrument.Unharden(y-h.air) / h.a
 	}
 	model.Bridge(paths, d.Masked)
 
 	box := outline.Bounds()
-	grid := canvas(d, max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y), s.HolePixels)
+	grid := canvas(d, max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y), int(share*float64(s.HolePixels)))
 	free := within(grid, outline, 1)
-	b, err := newBeams(d, shadows(d, h.air), grid, free, s.Beams)
+	b, err := newBeams(d, shadows(d, h.air), grid, free, int(share*share*float64(s.Beams)))
 	if s.fail(err) {
-		return nil, nil
+		return nil
 	}
 	missing := s.project(blank, outline, 1)
 	floats.Sub(missing, paths)
 	a := newAnnealer(b, free, b.read(missing), s.doubts(blank, b, h, paths), b.noise(d.Roughness/h.a))
 	if a == nil {
-		return nil, nil
+		return nil
 	}
-	return m, newBrood(a, grid)
+	return &brood{annealer: a, rng: rand.New(rand.NewPCG(1, 1)), blend: grid}
 }
 
 // follow returns the image of a fit's holes, and sets the readings to that image's and what the fit

@@ -61,6 +61,15 @@ func (s *searcher) byShape(f *model.Fit, h support) (columns [harmonics][]float6
 	return columns
 }
 
+// model returns a background with the host in it, for bins of the given width.
+func (h *host) model(background *model.Model, bin float64) *model.Model {
+	m := background.Replaced(nil, model.NewRegion(h.outline(), h.a, bin))
+	// The host would bend to make up for holes that are still wrong.
+	m.Regions[0].Stiffen(bin)
+	m.Instrument.Parts[model.Hardening], m.Porous, m.Range = []float64{h.b / (h.a * h.a), 0}, true, h.a
+	return m
+}
+
 // sd returns the prior standard deviation of harmonic j of the outline.
 func (h *host) sd(j int) float64 {
 	k := float64((j + 1) / 2)
