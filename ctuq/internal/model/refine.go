@@ -38,12 +38,14 @@ func Refine(ctx context.Context, d *Data, m *Model, n *noise.Model, effort Effor
 
 // Refined is Refine from the fit's own model, with its noise.
 func (f *Fit) Refined(ctx context.Context, effort Effort) (*Fit, error) {
-	const stepsPerRound = 3
+	// Among very many unknowns, a fall that is small for each may all lie in a few that they share,
+	// so no step that gains more than worthwhile nats is the last.
+	const stepsPerRound, worthwhile = 3, 300
 	for round := 1; round <= effort.Rounds && f.Linearize(effort).Size > 0; round++ {
 		tolerance := effort.Tolerance * float64(f.Size)
 		p, start := &problem{Evaluator: f.Evaluator()}, make([]float64, f.Size)
 		before := p.Cost(start)
-		mode, err := laplace.Mode(ctx, p, start, laplace.Settings{Steps: stepsPerRound, Tolerance: tolerance / 2})
+		mode, err := laplace.Mode(ctx, p, start, laplace.Settings{Steps: stepsPerRound, Tolerance: min(tolerance/2, worthwhile)})
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		} else if err != nil {
