@@ -29,6 +29,13 @@ def spaced(curve: Array, step: float) -> Array:
     return np.column_stack([np.interp(places, distance, c, period=distance[-1]) for c in curve.T])
 
 
+def divided(curve: Array, step: float) -> Array:
+    """The same polygon, with no edge longer than step."""
+    parts = np.ceil(np.linalg.norm(np.roll(curve, -1, axis=0) - curve, axis=1) / step).astype(int)
+    places = np.concatenate([i + np.arange(count) / max(count, 1) for i, count in enumerate(parts)])
+    return np.column_stack([np.interp(places, np.arange(len(curve)), c, period=len(curve)) for c in curve.T])
+
+
 def polar(radius: Array, turns: float = 1.0) -> Array:
     angle = np.linspace(0, 2 * np.pi * turns, len(radius), endpoint=False)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from curves import Rng, paint, spaced, to_pixels
+from curves import Rng, divided, paint, to_pixels
 from harness import Array
 from phantoms import Phantom
 from scipy import ndimage
@@ -65,7 +65,7 @@ def project(curves: list[Array], weights: list[float], geometry: Geometry) -> Ar
     reading is the difference between its borders' masses. This is exact for polygons in a parallel beam.
     """
     if geometry.fan:  # which bends a long edge
-        curves = [spaced(curve, geometry.pixel / 2) for curve in curves]
+        curves = [divided(curve, geometry.pixel / 2) for curve in curves]
     sizes, bins = [len(curve) for curve in curves], geometry.bins
     points, weight = np.vstack(curves), np.repeat(weights, sizes)
     ahead = np.arange(len(points)) + 1

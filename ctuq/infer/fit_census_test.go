@@ -10,7 +10,8 @@ import (
 	"ctuq/ctuq/tomo"
 )
 
-// An error that is a fraction of each pore's band adds up to many times the porosity's.
+// An error that is a fraction of each pore's band adds up to many times the porosity's. With
+// their bins joined, the fewer views have no room for all the pores.
 func TestFitGivesACrowdItsPorosity(t *testing.T) {
 	skipIfShort(t)
 	const count = 220
@@ -23,7 +24,7 @@ func TestFitGivesACrowdItsPorosity(t *testing.T) {
 			holes, void = append(holes, shape.Inclusion{Center: at, Outline: outline}), void+outline.Area()
 		}
 	}
-	result := fitOf(t, sure(tomo.Radon{Views: 120, Bins: 256}.Scan(sure(shape.Compose(0.95, 1, holes...)), 0.002)), brisk)
+	result := fitOf(t, sure(tomo.Radon{Views: 56, Bins: 360}.Scan(sure(shape.Compose(0.95, 1, holes...)), 0.002)), brisk)
 	if len(result.Inclusions) != count || !holds(*result.Porosity, void/(math.Pi*0.95*0.95)) || !holds(result.Outside, 1) || result.Instrument.Blur > 0 {
 		t.Errorf("want %d pores, a porosity of %.5f and no blur; got %v", count, void/(math.Pi*0.95*0.95), result)
 	}

@@ -54,6 +54,17 @@ func (c *Chart) Moved(a []float64) Spline {
 // At returns the polygon of the curve whose control points have moved by a.
 func (c *Chart) At(a []float64) shape.Polygon { return c.Moved(a).blend(c.weights) }
 
+// Folds reports whether one of the chart's polygons runs backwards anywhere. Its control points
+// have then passed one another, and it is a loop, or a curve that other coordinates give too.
+func (c *Chart) Folds(p shape.Polygon) bool {
+	for i, j := 0, len(p.X)-1; i < len(p.X); i, j = i+1, i {
+		if (p.X[i]-p.X[j])*(c.Base.X[i]-c.Base.X[j])+(p.Y[i]-p.Y[j])*(c.Base.Y[i]-c.Base.Y[j]) < 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // Offsets sets dst to how far each vertex of Base moves along its normal.
 func (c *Chart) Offsets(dst, a []float64) {
 	n, each := len(c.x), len(c.weights)

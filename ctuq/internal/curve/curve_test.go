@@ -3,6 +3,7 @@ package curve
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"ctuq/ctuq/internal/vec"
@@ -94,5 +95,15 @@ func TestLearnFindsTheRoughness(t *testing.T) {
 	}
 	if family.FixedGamma = true; family.Learn(Usual, l).Gamma != Usual.Gamma {
 		t.Error("a Gamma that was told has moved")
+	}
+}
+
+// Moving every control point through the centre gives the same circle again, turned by half a turn.
+func TestFolds(t *testing.T) {
+	chart := Through(shape.Ellipse(shape.Point{}, 5, 5, 0), MinKnots, 1).Points(2)
+	for move, want := range map[float64]bool{3: false, -3: false, -11: true} {
+		if got := chart.Folds(chart.At(slices.Repeat([]float64{move}, MinKnots))); got != want {
+			t.Errorf("a move of %g: got %v", move, got)
+		}
 	}
 }

@@ -168,7 +168,7 @@ func (s *Sampler) correct(ctx context.Context, r *Region, region int, mixture *c
 	const vanished = 0.4 // of its mass
 	fitted, chart := &s.fit.Regions[region], s.fit.Charts[region]
 	return s.walk(ctx, r, func(x []float64) float64 {
-		if chart.At(x).Area()*(1+x[len(x)-1]/fitted.Contrast) < vanished*fitted.Area {
+		if p := chart.At(x); p.Area()*(1+x[len(x)-1]/fitted.Contrast) < vanished*fitted.Area || chart.Folds(p) {
 			return math.Inf(1)
 		}
 		return probe.Departure(region, x)

@@ -11,7 +11,6 @@ import (
 	"ctuq/ctuq/diag"
 	"ctuq/ctuq/internal/curve"
 	"ctuq/ctuq/internal/vec"
-	"ctuq/ctuq/mcmc"
 )
 
 const (
@@ -37,26 +36,26 @@ func (s *Sampler) walk(ctx context.Context, r *Region, departure func(x []float6
 		return part
 	}
 	x := make([]float64, n)
-	step := mcmc.Rotation{Angle: widest, Misfit: func(z []float64) float64 {
+	step := newHeavyStep(n+1, func(z []float64) float64 {
 		place(x, z)
 		return departure(x)
-	}}
+	})
 	var states [Chains][]float64
 	var misfits [Chains]float64
 	for c := range states {
 		for range n + 1 {
 			states[c] = append(states[c], rng.NormFloat64())
 		}
-		if misfits[c] = step.Misfit(states[c]); math.IsInf(misfits[c], 1) {
+		if misfits[c] = step.misfit(states[c]); math.IsInf(misfits[c], 1) {
 			clear(states[c])
-			misfits[c] = step.Misfit(states[c])
+			misfits[c] = step.misfit(states[c])
 		}
 	}
 	accepted := 0.0
 	for k := range warmup {
 		for c, z := range states {
 			var probability float64
-			misfits[c], probability, _ = step.Step(z, misfits[c], rng)
+			misfits[c], probability = step.take(z, misfits[c], rng)
 			if step.Angle = min(step.Angle*math.Exp((probability-aim)/float64(5+k)), widest); k >= warmup/2 {
 				accepted += probability / (Chains * warmup / 2)
 			}
@@ -70,7 +69,7 @@ func (s *Sampler) walk(ctx context.Context, r *Region, departure func(x []float6
 		for d := range s.count {
 			c := d / (s.count / Chains)
 			for range r.Steps {
-				misfits[c], _, _ = step.Step(states[c], misfits[c], rng)
+				misfits[c], _ = step.take(states[c], misfits[c], rng)
 			}
 			r.Roughness[d] = mixture.Within(place(r.Changes.Row(d), states[c]), rng.Float64(), rng.Float64())
 			if err := ctx.Err(); err != nil {

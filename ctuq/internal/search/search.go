@@ -63,6 +63,7 @@ type searcher struct {
 	joined     int     // bins, at the start
 	crowded    bool    // the first image has shown a crowd
 	textured   bool    // no few regions stand for what is left
+	cramped    bool    // the joined bins had no room for more regions
 	misshapen  bool
 	full       bool
 	// err is the first error. Once it is set, every step returns at once.
@@ -91,6 +92,7 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 		rivals = s.rivalsOf(f)
 	}
 	if s.err == nil && lastJoined(f) < level.Joined {
+		s.cramped = s.filled(f)
 		level, s.tried, s.Rounds = s.level(lastJoined(f)), nil, 1
 		f = s.sharpen(f, level.Data)
 	}
@@ -102,16 +104,28 @@ func Run(ctx context.Context, p Problem, settings Settings) (*Outcome, error) {
 
 // begin returns the first explanation, with so many bins joined. If that shows a crowd, it
 // begins again with none joined: its pores would run together, and their cost is not in the bins.
+// If the joined bins have no room for all that it shows, it begins again with half as many joined.
 func (s *searcher) begin(joined int) (Level, *model.Fit) {
 	level := s.level(joined)
 	if s.err != nil {
 		return level, nil
 	}
 	s.background, s.joined = findBackground(level.Data, s.Told), joined
-	if f := s.start(level.Data); !s.crowded || joined == 1 {
+	switch f := s.start(level.Data); {
+	case s.crowded && joined > 1:
+		return s.begin(1)
+	case f != nil && s.filled(f) && joined > 1 && !s.Hurry:
+		return s.begin(joined / 2)
+	default:
 		return level, f
 	}
-	return s.begin(1)
+}
+
+// filled reports whether there may be more regions than the readings have room for. A first
+// image may have had too many edges, and most of them streaks.
+func (s *searcher) filled(f *model.Fit) bool {
+	most := s.most(f.Data)
+	return s.full && len(f.Regions) >= most*9/10 && (!f.Noise.IsWhite() || most == s.MostRegions)
 }
 
 // improve goes through the moves until none stands. A move fits only what it changes, and
@@ -200,9 +214,7 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 	}
 	o := &Outcome{Fit: f, Level: level, Cut: s.background.cut, Misshapen: s.misshapen, Rivals: rivals, Detection: s.detection(f)}
 	o.Unsettled = s.unsettled(f)
-	// A first image may have had more edges than there is room for, and most of them streaks.
-	most := s.most(f.Data)
-	o.Full = s.full && len(f.Regions) >= most*9/10 && (!f.Noise.IsWhite() || most == s.MostRegions)
+	o.Full = s.filled(f) || s.cramped && !f.Noise.IsWhite()
 	for i, odds := range s.logOdds(f, findings) {
 		o.Presence = append(o.Presence, 1/(1+math.Exp(-odds)))
 		r := &f.Regions[i]
