@@ -110,8 +110,9 @@ ARCS = {
         f"{arc}°",
         p.scaled(p.hard_disc, size=35, density=0.033),
         Geometry(np.arange(2 * arc + 1) / 2, 560, 0.2, fan=(410.66, 553.74)),
-        Ideal(0.005),
+        Counting(60_000, blur=0.7, hardening=True, scatter=0.035, gains=0.001),
         scans=3,
+        linear=False,
     )
     for arc in (90, 70, 60, 50, 40, 30)
 }

@@ -27,10 +27,7 @@ var unrounds = []float64{1e-5, 3e-3, 3e-2, 0.3}
 // An image of holes could make up for a wrong attenuation or hardening, and so cannot tell them. They come from the rays that
 // meet no hole: those at each end of a shadow, and inward from there until a reading falls short.
 func (s *searcher) findHost(f *model.Fit) (h host, found bool) {
-	const (
-		rounds      = 12
-		first, last = 0.03, 0.5 // of a shadow's width, to which the rays are taken
-	)
+	const astray = 0.1 // of the radius
 	d := f.Data
 	h.air = s.background.model.Instrument.Offset
 	all := shadows(d, h.air)
@@ -38,15 +35,30 @@ func (s *searcher) findHost(f *model.Fit) (h host, found bool) {
 		return h, false
 	}
 	byShape := s.byShape(f, h.support)
+	if free := h; s.fitRim(f, &free, all, byShape[:]) && floats.Distance(free.support[:], h.support[:], 2) < astray*h.support[0] {
+		return free, true
+	}
+	// Rays along a flat side are long, and steps in so loose an outline run away. It stays the hull.
+	found = s.fitRim(f, &h, all, nil)
+	h.unround = unrounds[len(unrounds)-1]
+	return h, found
+}
+
+// fitRim fits a host to ever deeper rays. Its outline is held unless the derivatives by it are given.
+func (s *searcher) fitRim(f *model.Fit, h *host, all []shadow, byShape [][]float64) (ok bool) {
+	const (
+		rounds      = 12
+		first, last = 0.03, 0.5 // of a shadow's width, to which the rays are taken
+	)
 	scatter := math.Inf(1)
 	for round := range rounds {
 		path := s.project(f, h.outline(), 1)
 		depth := first * math.Pow(last/first, float64(round)/(rounds-1))
-		if scatter, found = h.refit(d, path, byShape, h.clearRays(d, all, path, depth, scatter)); !found {
-			return h, false
+		if scatter, ok = h.refit(f.Data, path, byShape, h.clearRays(f.Data, all, path, depth, scatter)); !ok {
+			return false
 		}
 	}
-	return h, h.a > 0 && h.outline().Area() > 0
+	return h.a > 0
 }
 
 // byShape returns the derivatives of the paths through an outline by its harmonics.
@@ -114,7 +126,7 @@ func (h *host) clearRays(d *model.Data, all []shadow, path []float64, depth, sca
 }
 
 // refit takes a Gauss–Newton step for the host on the given readings, and returns how far they scatter about it.
-func (h *host) refit(d *model.Data, path []float64, byShape [harmonics][]float64, rays []int) (scatter float64, ok bool) {
+func (h *host) refit(d *model.Data, path []float64, byShape [][]float64, rays []int) (scatter float64, ok bool) {
 	const (
 		a, b, axis, n = harmonics, harmonics + 1, harmonics + 2, harmonics + 3
 		// The share of the longest ray's reading that hardening takes, and the bins that the axis is off.
@@ -170,6 +182,9 @@ func (h *host) refit(d *model.Data, path []float64, byShape [harmonics][]float64
 			floats.Add(step, now)
 			next.support, next.a, next.b, next.unround, scatter = support(step), step[a], step[b], h.unround, math.Sqrt(variance)
 		}
+	}
+	if byShape == nil {
+		next.support = h.support
 	}
 	*h = next
 	return scatter, scatter > 0
