@@ -192,7 +192,7 @@ func gather(h interface{ At(i, j int) float64 }, at []int) vec.Matrix {
 // It does nothing if that is known already.
 func (f *Fit) Linearize(effort Effort) *Fit {
 	f.effort = effort
-	effort = Effort{Tied: effort.Tied, Crowded: effort.Crowded, Rigid: effort.Rigid, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD > 0 && (effort.Exact || f.Noise.IsWhite())}
+	effort = Effort{Tied: effort.Tied, Crowded: effort.Crowded, Rigid: effort.Rigid, Steady: effort.Steady, Exact: effort.Exact, Fine: effort.Fine && f.Instrument.Rings.SD > 0 && (effort.Exact || f.Noise.IsWhite())}
 	if f.pulls != nil && f.made == effort {
 		return f
 	}

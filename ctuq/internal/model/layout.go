@@ -97,10 +97,10 @@ func (f *Fit) lay(effort Effort) {
 		}
 		// Rings are many, so a search holds them while the curves move. A view's drift rests on
 		// all its bins, which leaves too little doubt to matter to the curves.
-		if l.rings = len(l.plain); effort.Rigid || effort.Fine {
+		if l.rings = len(l.plain); effort.Rigid && !effort.Steady || effort.Fine {
 			l.ringCount = len(in.Rings.Values)
 		}
-		if effort.Rigid {
+		if effort.Rigid && !effort.Steady {
 			l.driftCount = len(in.Drift.Values)
 		}
 		for _, v := range in.Rings.Values[:l.ringCount] {

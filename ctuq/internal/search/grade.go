@@ -59,13 +59,23 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 	return cmp.Or(s.refined(next.Weigh(next.LearnNoise()), model.Effort{Rounds: 2, Tolerance: roughly, Listen: true}), f)
 }
 
+// unsmooth returns the size of the residuals that a smooth field leaves, where the views can show one.
+func (s *searcher) unsmooth(f *model.Fit) float64 {
+	s.Trace = nil
+	if s.narrow(f.Data) || f.Wide || len(f.Regions) == 0 {
+		return f.RMS()
+	}
+	return min(cmp.Or(s.evened(f, f.Model), f).RMS(), f.RMS())
+}
+
 // evened returns the fit of a model to the readings less those of a smooth field in its material.
 func (s *searcher) evened(f *model.Fit, m *model.Model) *model.Fit {
 	// Each pass takes in more of the field's finer waves, and sooner if it overshoots.
 	const passes, overshoot = 5, 1.6
+	const hopeless = 1.5 // times the fit's residuals, after two passes
 	d, white := *f.Data, noise.White(f.Data.Sinogram, f.RMS())
 	d.Y = slices.Clone(d.Y)
-	g, n := s.run(&d, m, white, model.Effort{Rounds: 1, Rigid: true}), int(2*d.Reach/d.Bin)
+	g, n := s.run(&d, m, white, model.Effort{Rounds: 1, Rigid: true, Steady: true}), int(2*d.Reach/d.Bin)
 	projector, err := tomo.NewRasterProjector(d.Shifted(m.Instrument.Axis()), n, d.Reach)
 	if g == nil || s.fail(err) {
 		return nil
@@ -81,7 +91,7 @@ func (s *searcher) evened(f *model.Fit, m *model.Model) *model.Fit {
 	}
 	width := s.Smooth * f.Radius(d.Reach) / solid.Pixel()
 	weight := smoothed(solid, width)
-	for pass := 0; pass < passes && g != nil; pass++ {
+	for pass := 0; pass < passes && g != nil && (pass < 2 || g.RMS() < hopeless*f.RMS()); pass++ {
 		image, err := tomo.FBP(d.Scan(g.Unexplained(), m.Instrument.Axis()), n)
 		if s.fail(err) {
 			return nil
@@ -97,7 +107,7 @@ func (s *searcher) evened(f *model.Fit, m *model.Model) *model.Fit {
 		for i, change := range g.Response(path) {
 			d.Y[i] -= change
 		}
-		g = s.run(&d, g.Model, white, model.Effort{Rounds: 1, Rigid: pass != 2 || !f.Noise.IsWhite()})
+		g = s.run(&d, g.Model, white, model.Effort{Rounds: 1, Rigid: pass != 2 || !f.Noise.IsWhite(), Steady: true})
 	}
 	return g
 }

@@ -196,6 +196,7 @@ func TestReveal(t *testing.T) {
 	}
 	f = s.run(s.level(1).Data, f.Model, f.Noise, model.Effort{Rounds: 2})
 	f = s.refined(f.Weigh(f.LearnNoise()), model.Effort{})
+	s.plainest = f.RMS()
 	revealed := s.reveal(f, s.residualEdges(f))
 	if f.Noise.IsWhite() || revealed == nil || !revealed.Noise.IsWhite() {
 		t.Fatalf("the lesion should pass for texture until it is revealed:\n%v", s.Trace)

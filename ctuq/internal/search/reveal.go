@@ -45,7 +45,9 @@ func (s *searcher) reveal(f *model.Fit, edges []edge) *model.Fit {
 			added, energy = append(added, r), energy+b.logOdds
 		}
 	}
-	if energy < promised*excess(f) {
+	// Coloured noise lets the attenuations drift from what the masses say, which would flatter any region.
+	drifted := max(f.RMS()*f.RMS()-s.plainest*s.plainest, 0) * float64(len(f.Residuals))
+	if len(added) == 0 || energy < promised*excess(f)+(1-promised)*drifted {
 		return nil
 	}
 	rival := s.run(f.Data, f.Replaced(nil, added...), noise.White(f.Data.Sinogram, f.Noise.SD), model.Effort{Rounds: 2, Tolerance: roughly})

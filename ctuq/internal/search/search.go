@@ -41,8 +41,10 @@ type Outcome struct {
 	Rivals    []*model.Model // other explanations that fit about as well
 	Full      bool           // there may be more regions than the search would add
 	Unsettled bool           // the holes show that the search has ended on a wrong explanation
-	Misshapen bool           // the readings fit the other shape of detector, flat or curved, far better
-	Cut       bool           // the object runs off the detector
+	// Unsmooth returns the size of the residuals beyond those of a smooth field in the object. It takes some fits.
+	Unsmooth  func() float64
+	Misshapen bool // the readings fit the other shape of detector, flat or curved, far better
+	Cut       bool // the object runs off the detector
 }
 
 type searcher struct {
@@ -58,6 +60,7 @@ type searcher struct {
 	retraced   bool    // a second image has been made, or is not worth making
 	fallen     int     // how many walls were tried in vain
 	inspected  float64 // the size of the residuals when the instrument was last looked at
+	plainest   float64 // and when they were last fitted as white noise
 	sorted     bool    // the regions have been sorted into materials since they last changed
 	sharp      bool    // the search has moved on to finer bins
 	joined     int     // bins, at the start
@@ -213,6 +216,7 @@ func (s *searcher) finish(f *model.Fit, level Level, rivals []*model.Model) (*Ou
 		return nil, err
 	}
 	o := &Outcome{Fit: f, Level: level, Cut: s.background.cut, Misshapen: s.misshapen, Rivals: rivals, Detection: s.detection(f)}
+	o.Unsmooth = func() float64 { return s.unsmooth(f) }
 	o.Unsettled = s.unsettled(f)
 	o.Full = s.filled(f) || s.cramped && !f.Noise.IsWhite()
 	for i, odds := range s.logOdds(f, findings) {

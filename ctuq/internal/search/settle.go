@@ -84,7 +84,7 @@ func (s *searcher) settle(d *model.Data, m *model.Model) *model.Fit {
 		}
 		f = cmp.Or(s.run(d, s.weeded(f), white(f), effort), f)
 	}
-	s.sorted, s.inspected = false, 0
+	s.sorted, s.inspected, s.plainest = false, 0, f.RMS()
 	return s.refined(f.Weigh(f.LearnNoise()), model.Effort{Rounds: 3, Tolerance: roughly, Listen: true})
 }
 
