@@ -12,13 +12,13 @@ import (
 )
 
 // An arrow is a symmetric matrix on the core. It is dense in the first unknowns, and
-// between those and a crowd's contrasts. Among these it holds only the crowd's pairs.
+// between those and the members of a crowd. Among these it holds only the crowd's pairs.
 type arrow struct {
 	*crowd
 	dense  vec.Matrix
 	border vec.Matrix // a row for each member
-	among  []float64
-	tracks *tracks
+	among  []float64  // a value for each pair
+	tracks *tracks    // the readings' part among the members, whole
 }
 
 func newArrow(dense int, c *crowd) arrow {

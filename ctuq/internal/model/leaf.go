@@ -1,7 +1,6 @@
 package model
 
 import (
-	"iter"
 	"math"
 	"slices"
 
@@ -56,11 +55,6 @@ type leaf struct {
 	follow   []float64 // how the knots move with it
 	mirror   []float64 // reflects the last of their white coordinates onto it
 }
-
-// A sum yields unknowns of the core with their weights.
-type sum = iter.Seq2[int, float64]
-
-func single(i int) sum { return func(yield func(int, float64) bool) { yield(i, 1) } }
 
 func (f *Fit) leaf(region int, t tie, damping float64) *leaf {
 	p, ridge := f.proxies[region], f.ridge(region, damping)

@@ -20,7 +20,7 @@ type Effort struct {
 	Tied      int     // how many contrasts and knots the core has room for
 	Crowded   bool    // the regions are a crowd, however few
 	Rigid     bool    // the curves are held
-	Steady    bool    // and so are rings and drift
+	Steady    bool    // rings and drift are held, even where the curves are
 	Fine      bool    // knots may come closer than the search needs them, and rings and drift move with the curves
 	Exact     bool    // the curvature comes from all the views, and not from a sample
 	Listen    bool    // the noise is learned anew in each round

@@ -65,7 +65,7 @@ type Settings struct {
 	Revealed int
 	// Smooth is the width, as a share of the object's radius, from which unevenness is a smooth field.
 	Smooth float64
-	// Body is the radius from which a region with twice that share is part of the object, not of its texture.
+	// Body is the radius from which a region with twice TextureShare is part of the object, not of its texture.
 	Body float64
 }
 
