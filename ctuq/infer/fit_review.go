@@ -69,8 +69,8 @@ func (r *report) note(result *Result) {
 }
 
 const (
-	// A fit is poor whose residuals are so many times the detector's noise, and this share of the largest
-	// reading, even without what a graded object would leave.
+	// A fit is poor whose residuals are so many times the detector's noise, even without what a
+	// graded object would leave, and this share of the largest reading.
 	poorTimes, poorShare = 3, 0.025
 	// An object has moved if its views lie so many bins from their places, and that explains this share of the residuals.
 	movedBins, movedShare = 0.1, 0.08
@@ -79,7 +79,6 @@ const (
 func (r *report) reviewResiduals(result *Result) {
 	rms := r.RMS()
 	bins, share := r.Wander()
-	poor := func(rms float64) bool { return rms > poorTimes*r.Noise.SD && rms > poorShare }
 	switch {
 	case r.Misshapen && r.scan.Curved:
 		result.warnf("the readings fit a flat detector far better than a curved one, so all lengths are likely to be wrong; fit again without --curved (Curved in a cell)")
@@ -94,7 +93,7 @@ func (r *report) reviewResiduals(result *Result) {
 			result.warnf("over this short arc the search has not settled: some holes are likely to be joined, parted or misplaced, " +
 				"and their bands do not hold; look for spurs on them, or scan over a wider arc")
 		}
-	case poor(rms) && !r.Cut && poor(r.Unsmooth()):
+	case rms > poorTimes*r.Noise.SD && rms > poorShare && !r.Cut && r.Unsmooth() > poorTimes*r.Noise.SD:
 		result.warnf("poor fit: the residuals are %.0f times the detector's noise. The bands allow for them as texture; "+
 			"if the object has none, look at the residuals, and check the angles, the axis and the fan", rms/r.Noise.SD)
 	default:

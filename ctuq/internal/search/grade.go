@@ -31,7 +31,7 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 	without := f.Replaced(faint)
 	without.Instrument = without.Instrument.Straightened()
 	rival := s.evened(f, without)
-	if rival == nil {
+	if rival == nil || rival.RMS() > s.Textured*f.Noise.SD { // then neither is the whole story
 		return f
 	}
 	const fieldPrice = 90.0 // it has about 60 degrees of freedom, each of which fits half a nat of noise and costs one
@@ -42,10 +42,12 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 	}
 	if gain > 0 && !f.Noise.IsWhite() {
 		// There may be both. Beside a field they can only help, so they need what a region in texture needs.
-		if both := s.evened(f, f.Model); both != nil {
-			n := both.LearnNoise()
-			gain = s.TextureTemper*s.TextureMargin + both.MisfitUnder(n) - rival.MisfitUnder(n)
+		both := s.evened(f, f.Model)
+		if both == nil || both.RMS() > f.RMS() { // the passes diverge where the readings saturate
+			return f
 		}
+		n := both.LearnNoise()
+		gain = s.TextureTemper*s.TextureMargin + both.MisfitUnder(n) - rival.MisfitUnder(n)
 	}
 	if gain < 0 {
 		s.tracef("grade", nil, "falls, as it gains %.1f", gain)
