@@ -37,6 +37,14 @@ func (e *execution) shell(ctx context.Context, line string) error {
 	}
 	cmd.Cancel, cmd.WaitDelay = nil, shellPatience // the kernel has sent it the interrupt
 	err := cmd.Run()
+	// The stop button's signal may end the command before its message has reached the worker.
+	const signalled, interrupted = -1, 130
+	if exit, failed := errors.AsType[*exec.ExitError](err); failed && (exit.ExitCode() == signalled || exit.ExitCode() == interrupted) {
+		select {
+		case <-ctx.Done():
+		case <-time.After(shellPatience):
+		}
+	}
 	if ctx.Err() != nil {
 		return &cell.Error{Name: "Interrupted", Message: "interrupted"}
 	}
