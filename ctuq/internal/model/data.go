@@ -114,6 +114,11 @@ func (d *Data) batchSize(regions int) int {
 	return viewsPerBatch * ((d.Views + viewsPerBatch*fewBatches - 1) / (viewsPerBatch * fewBatches))
 }
 
+// strideFor returns the step between views that leaves at least so many of them in each half turn.
+func (d *Data) strideFor(views float64) int {
+	return max(int(float64(d.Views)/max(d.Arc()/math.Pi, 1)/views), 1)
+}
+
 // sampled returns the geometry with one view in every stride.
 func sampled(r tomo.Radon, stride int) tomo.Radon {
 	var angles []float64

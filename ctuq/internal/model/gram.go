@@ -1,7 +1,6 @@
 package model
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -89,7 +88,7 @@ func (f *Fit) viewStride() int {
 			views = max(views, viewsPerKnot*float64(r.Knots()))
 		}
 	}
-	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/views), 1)
+	return f.Data.strideFor(views)
 }
 
 // addBatch adds the products of the core's runs in each view of a batch.
@@ -147,7 +146,7 @@ func (f *Fit) looseStride(region int) int {
 	if f.made.Exact {
 		viewsPerKnot, fewest = 1.5, 64 // which gives the precision to a few hundredths
 	}
-	return max(int(float64(f.Data.Views)/max(f.Data.Arc()/math.Pi, 1)/(viewsPerKnot*float64(f.Regions[region].Knots())+fewest)), 1)
+	return f.Data.strideFor(viewsPerKnot*float64(f.Regions[region].Knots()) + fewest)
 }
 
 // looseGram returns JᵀWᵀWJ on a region's knots and its contrast, from the sample of views that it needs.

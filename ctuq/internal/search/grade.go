@@ -20,8 +20,9 @@ func (s *searcher) grade(f *model.Fit) *model.Fit {
 		return f
 	}
 	var faint []int
+	wide := s.Smooth * f.Radius(f.Data.Reach)
 	for i := range f.Regions {
-		if r := &f.Regions[i]; math.Abs(r.Contrast) < s.TextureShare*(f.Level(i)-r.Contrast) && r.Radius() > s.Smooth*f.Radius(f.Data.Reach) {
+		if r := &f.Regions[i]; math.Abs(r.Contrast) < s.TextureShare*(f.Level(i)-r.Contrast) && r.Radius() > wide {
 			faint = append(faint, i)
 		}
 	}

@@ -116,15 +116,10 @@ func (s *searcher) fitHoles(d *model.Data, m *model.Model) *model.Fit {
 	if s.fail(s.ctx.Err()) {
 		return nil
 	}
-	m.Grade(d)
 	// Over a narrow arc rings are much like edges. They would keep the errors of the last holes, and of these as they were traced.
 	m.Instrument.Rings, m.Instrument.Drift = model.Offsets{}, model.Offsets{}
-	white := func(f *model.Fit) *noise.Model { return noise.White(d.Sinogram, max(f.RMS(), d.Roughness)) }
-	f := s.run(d, m, noise.White(d.Sinogram, d.Roughness), model.Effort{Rounds: 1, Rigid: true})
+	f := s.roughed(d, m)
 	if f == nil {
-		return nil
-	}
-	if f = s.run(d, s.weeded(f), white(f), model.Effort{Rounds: 1, Tolerance: roughly}); f == nil {
 		return nil
 	}
 	for pass := range 2 {
@@ -133,9 +128,9 @@ func (s *searcher) fitHoles(d *model.Data, m *model.Model) *model.Fit {
 			if pass == 0 {
 				next.Instrument.Rings, next.Instrument.Drift = model.Offsets{}, model.Offsets{}
 			}
-			f = cmp.Or(s.run(d, next, white(f), model.Effort{Rounds: 1, Rigid: true}), f)
+			f = cmp.Or(s.run(d, next, leftAsWhite(f), model.Effort{Rounds: 1, Rigid: true}), f)
 		}
-		f = s.untangle(f.Weigh(white(f)))
+		f = s.untangle(f.Weigh(leftAsWhite(f)))
 		// The residuals are about to fall. Under noise as large as they are, the curves would lose their corners.
 		hoped := noise.White(d.Sinogram, math.Sqrt(d.Roughness*max(f.RMS(), d.Roughness)))
 		if f = s.run(d, f.Model, hoped, model.Effort{Rounds: 3, Tolerance: roughly}); f == nil {

@@ -57,32 +57,41 @@ func (s *searcher) changed(f *model.Fit, m *model.Model, rounds int) *model.Fit 
 	return cmp.Or(s.run(f.Data, m, f.Noise, model.Effort{Rounds: rounds, Tolerance: roughly}), f)
 }
 
-// settle fits a model that has just been traced. The attenuations and the instrument come
-// first, under white noise: until they are right, the curves would bend to make up for them.
-func (s *searcher) settle(d *model.Data, m *model.Model) *model.Fit {
-	if m == nil || s.err != nil {
-		return nil
-	}
+// leftAsWhite returns white noise as large as a fit's residuals.
+func leftAsWhite(f *model.Fit) *noise.Model {
+	return noise.White(f.Data.Sinogram, max(f.RMS(), f.Data.Roughness))
+}
+
+// roughed gives a model that has just been traced its attenuations, weeds it, and moves its curves once.
+func (s *searcher) roughed(d *model.Data, m *model.Model) *model.Fit {
 	m.Grade(d)
-	white := func(f *model.Fit) *noise.Model { return noise.White(d.Sinogram, max(f.RMS(), d.Roughness)) }
-	rigid := model.Effort{Rounds: 1, Rigid: true}
-	f := s.run(d, m, noise.White(d.Sinogram, d.Roughness), rigid)
+	f := s.run(d, m, noise.White(d.Sinogram, d.Roughness), model.Effort{Rounds: 1, Rigid: true})
 	if f == nil {
 		return nil
 	}
-	if f = s.run(d, s.weeded(f), white(f), model.Effort{Rounds: 1, Tolerance: roughly}); f == nil {
+	return s.run(d, s.weeded(f), leftAsWhite(f), model.Effort{Rounds: 1, Tolerance: roughly})
+}
+
+// settle fits a model that has just been traced. The attenuations and the instrument come
+// first, under white noise: until they are right, the curves would bend to make up for them.
+func (s *searcher) settle(d *model.Data, m *model.Model) *model.Fit {
+	if s.err != nil {
+		return nil
+	}
+	f := s.roughed(d, m)
+	if f == nil {
 		return nil
 	}
 	if !explained(f.Weigh(f.LearnNoise())) {
 		// Flaws are judged under the coloured noise, which does not take texture for them.
 		if next := s.equipped(f, model.Effort{Rigid: true}); next != nil {
-			f = cmp.Or(s.run(d, next, white(f), model.Effort{Rounds: 2, Rigid: true}), f)
+			f = cmp.Or(s.run(d, next, leftAsWhite(f), model.Effort{Rounds: 2, Rigid: true}), f)
 		}
 		effort := model.Effort{Rounds: 2, Tolerance: roughly}
 		if s.narrow(d) {
 			effort.Rounds *= 3 // what no view grazes has far to go, and only slow waves show it
 		}
-		f = cmp.Or(s.run(d, s.weeded(f), white(f), effort), f)
+		f = cmp.Or(s.run(d, s.weeded(f), leftAsWhite(f), effort), f)
 	}
 	s.sorted, s.inspected, s.plainest = false, 0, f.RMS()
 	return s.refined(f.Weigh(f.LearnNoise()), model.Effort{Rounds: 3, Tolerance: roughly, Listen: true})
